@@ -10,14 +10,14 @@ from shapely import Polygon
 
 import limitanalysis as la
 from geometry.plane import Floats
-from limitanalysis.blocks.assembly import Assembly
-from limitanalysis.blocks.bound import layout_of
-from limitanalysis.blocks.descent import descend
-from limitanalysis.blocks.fan import Fan
-from limitanalysis.blocks.search import Search
 from limitanalysis.cone.solver import solve
-from limitanalysis.model.settings import Settings
-from limitanalysis.model.site import Site
+from limitanalysis.mechanisms.bound import layout_of
+from limitanalysis.mechanisms.descent import descend
+from limitanalysis.mechanisms.families.fan import Fan
+from limitanalysis.mechanisms.optimise import Search
+from limitanalysis.mechanisms.program import Assembly
+from limitanalysis.problem.problem import Problem
+from limitanalysis.settings import Settings
 
 SAND = la.Case({"width": 2}, {"friction_angle": 30, "unit_weight": 1}, seismic={"kh": 0.1})
 TOLERANCE, STEPS = 3e-5, 200
@@ -31,9 +31,9 @@ class Rebuilt:
     point: Floats
 
     def __post_init__(self) -> None:
-        site = self.search.site
+        problem = self.search.problem
         try:
-            solution = solve(Assembly(layout_of(self.search.shape(self.point), site), site).program)
+            solution = solve(Assembly(layout_of(self.search.shape(self.point), problem), problem).program)
             self.value = math.log(solution.value) if solution.found else math.inf
         except la.InputError:
             self.value = math.inf
@@ -49,21 +49,20 @@ class Rebuilt:
 
 def optimising() -> None:
     """The same optimiser, start and tolerance for both, with all 27 parameters of 14 blocks free."""
-    site = Site.of(SAND)
-    fan = Fan(site, (1,), 12)
+    problem = Problem.of(SAND)
+    fan = Fan(problem, (1,), 12)
     family, start = fan.free(fan.seeds()[0])
     times: list[float] = []
-    search = Search(site, family, Settings(time_limit=3600, progress=lambda _: times.append(clock())))
+    search = Search(problem, family, Settings(time_limit=3600, progress=lambda _: times.append(clock())))
     point = (start - family.low) / np.maximum(family.high - family.low, 1e-9)
     started = clock()
     value = math.exp(descend(lambda at: Rebuilt(search, at), point, TOLERANCE, STEPS)[1])
     slow, started = clock() - started, clock()
     search.run([start], tolerance=TOLERANCE, steps=STEPS)
     whole = clock() - started
-    print(f"14 blocks, by finite differences: Nγ = {value * site.stress:.4f} in {slow:.2f} s")
-    print(
-        f"by the joint forces: Nγ = {search.value * site.stress:.4f} in {whole:.2f} s, {slow / whole:.0f} times faster"
-    )
+    print(f"14 blocks, by finite differences: Nγ = {value * problem.stress:.4f} in {slow:.2f} s")
+    factor = search.value * problem.stress
+    print(f"by the joint forces: Nγ = {factor:.4f} in {whole:.2f} s, {slow / whole:.0f} times faster")
     for moment, (load, _) in zip(times, search.records, strict=True):
         if load <= value:
             print(f"  and to the same result in {moment - started:.2f} s, {slow / (moment - started):.0f} times faster")

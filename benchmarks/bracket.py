@@ -12,7 +12,7 @@ import limitanalysis as la
 from limitanalysis.cone.solver import Effort
 from limitanalysis.elements.method import bounds
 from limitanalysis.elements.strategy import Strategy
-from limitanalysis.model.settings import Settings
+from limitanalysis.settings import Settings
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 CASES = {

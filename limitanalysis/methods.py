@@ -7,10 +7,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 
-from limitanalysis.model.case import Case
-from limitanalysis.model.errors import NotApplicable, unknown
-from limitanalysis.model.result import Answer
-from limitanalysis.model.settings import Settings
+from limitanalysis.case.case import Case
+from limitanalysis.errors import NotApplicable, unknown
+from limitanalysis.results.result import Answer
+from limitanalysis.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -33,9 +33,9 @@ class Method:
 
 METHODS = (
     Method("bounds", "strip", "elements.method:bounds", default=True),
-    Method("fan", "strip", "blocks.fan:fan"),
-    Method("spiral", "strip", "blocks.spiral:spiral"),
-    Method("improve", "strip", "improvement.method:improve_method"),
+    Method("fan", "strip", "mechanisms.families.fan:fan"),
+    Method("spiral", "strip", "mechanisms.families.spiral:spiral"),
+    Method("improve", "strip", "mechanisms.improve.method:improve_method"),
     Method("soubra-m1", "strip", "published.methods:soubra_m1"),
     Method("soubra-m2", "strip", "published.methods:soubra_m2"),
     Method("sarma-chen", "strip", "published.methods:sarma_chen"),

@@ -11,13 +11,17 @@ import limitanalysis as la
 ORDER = [
     ["validation"],
     ["__init__", "cli", "__main__"],
-    ["files", "plots"],
+    ["plots"],
     ["studies"],
+    ["files"],
     ["methods"],
-    ["blocks", "elements", "improvement", "circle"],
+    ["mechanisms", "elements", "circle"],
     ["published"],
-    ["model"],
+    ["problem"],
+    ["results"],
+    ["strength"],
     ["cone"],
+    ["errors", "settings", "case"],
     ["geometry"],
 ]
 RANKS = {part: (-row, place) for row, parts in enumerate(ORDER) for place, part in enumerate(parts)}
@@ -68,7 +72,7 @@ def test_one_module_calls_each_library(module, only):
 
 
 def test_the_closed_forms_share_no_mechanics_with_the_engines():
-    shared = ("blocks", "elements", "cone", "model.site", "model.strength")
+    shared = ("mechanisms", "elements", "cone", "problem", "strength")
     assert not [path for name in shared for path in users(f"limitanalysis.{name}") if "/published/" in path]
 
 

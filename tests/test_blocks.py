@@ -12,11 +12,11 @@ from sites import clay, sand, strip, two_wedges
 
 import limitanalysis as la
 from geometry.layout import FOOTING
-from limitanalysis.blocks.assembly import Assembly
-from limitanalysis.blocks.bound import layout_of
-from limitanalysis.blocks.verify import check
 from limitanalysis.cone.solver import solve_directly
-from limitanalysis.model.site import Site
+from limitanalysis.mechanisms.bound import layout_of
+from limitanalysis.mechanisms.check import check
+from limitanalysis.mechanisms.program import Assembly
+from limitanalysis.problem.problem import Problem
 
 
 def half_disc():
@@ -178,37 +178,37 @@ def test_ground_that_fails_unloaded_is_a_status():
 
 
 def solved(case, mechanism):
-    site = Site.of(case)
-    assembly = Assembly(layout_of(mechanism, site), site)
-    return site, assembly, solve_directly(assembly.program)
+    problem = Problem.of(case)
+    assembly = Assembly(layout_of(mechanism, problem), problem)
+    return problem, assembly, solve_directly(assembly.program)
 
 
 def test_the_check_refuses_velocities_that_break_the_flow_rule():
-    site, assembly, solution = solved(sand(), two_wedges(2, 8))
+    problem, assembly, solution = solved(sand(), two_wedges(2, 8))
     motions, parts = solution.at(assembly.motions), solution.at(assembly.parts)[:, ::2]
-    assert check(assembly.layout, site, motions, parts).balance.verdict(site)[0] == "ok"
+    assert check(assembly.layout, problem, motions, parts).balance.verdict(problem)[0] == "ok"
     for body, change in ((1, [0, -0.01, 0]), (0, [0, 0, 0.01]), (FOOTING, [0, -0.01, 0])):
         wrong = motions.copy()
         wrong[body] += change
-        assert check(assembly.layout, site, wrong, parts).balance.verdict(site) == ("failed", None)
+        assert check(assembly.layout, problem, wrong, parts).balance.verdict(problem) == ("failed", None)
 
 
 def test_a_small_miss_raises_the_bound():
-    site, assembly, solution = solved(sand(), two_wedges(2, 8))
+    problem, assembly, solution = solved(sand(), two_wedges(2, 8))
     motions, parts = solution.at(assembly.motions), solution.at(assembly.parts)[:, ::2]
-    exact = check(assembly.layout, site, motions, parts).balance
+    exact = check(assembly.layout, problem, motions, parts).balance
     motions[1, 1] -= 3e-6
-    cheat = check(assembly.layout, site, motions, parts).balance
-    assert replace(cheat, charge=0).verdict(site)[1] < exact.verdict(site)[1] < cheat.verdict(site)[1]
+    cheat = check(assembly.layout, problem, motions, parts).balance
+    assert replace(cheat, charge=0).verdict(problem)[1] < exact.verdict(problem)[1] < cheat.verdict(problem)[1]
 
 
 def test_the_joint_forces_give_the_gradient_by_the_shape():
     layers = [{"cohesion": 1, "friction_angle": 20, "unit_weight": 2, "thickness": 0.8, "cohesion_gradient": 1}]
     case = strip(soil=[*layers, {"cohesion": 3, "friction_angle": 20, "unit_weight": 4}], kh=0.1, surcharge=1)
     start = np.array([1.5, 6.0])
-    site, assembly, solution = solved(case, two_wedges(*start))
+    problem, assembly, solution = solved(case, two_wedges(*start))
     corners = two_wedges(*start).corners
-    gradient = assembly.layout.corner_gradient(assembly.end_gradient(solution), len(corners)) * site.stress / 2
+    gradient = assembly.layout.corner_gradient(assembly.end_gradient(solution), len(corners)) * problem.stress / 2
     for step in 1e-4 * np.eye(2):
         change = (upper(case, two_wedges(*start + step)) - upper(case, two_wedges(*start - step))) / 2
         assert (gradient * (two_wedges(*start + step).corners - corners)).sum() == approx(change, rel=1e-3)

@@ -10,10 +10,10 @@ from random_cases import random_case
 from sites import EXAMPLES, clay, sand, strip
 
 import limitanalysis as la
-from limitanalysis.blocks.bound import bound
 from limitanalysis.elements.stability import ground_stability
-from limitanalysis.model.settings import Settings
-from limitanalysis.model.site import Site
+from limitanalysis.mechanisms.bound import bound
+from limitanalysis.problem.problem import Problem
+from limitanalysis.settings import Settings
 
 #: No test depends on the machine's speed.
 NO_HURRY = 3600
@@ -144,7 +144,7 @@ def test_the_example_with_its_picture_and_meshes(tmp_path):
 def test_a_slope_that_one_circle_brings_down_never_stands(values, centre, start):
     case = clay(cohesion=50, unit_weight=18, **values)
     circle = la.Mechanism.from_slip_lines(case.profile, la.arc(centre, start, 170))
-    assert bound(Site.of(case), circle, "circle", loaded=False).status == "ground_unstable"
+    assert bound(Problem.of(case), circle, "circle", loaded=False).status == "ground_unstable"
     assert la.solve(case).status == "ground_unstable"
 
 

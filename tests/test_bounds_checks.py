@@ -11,15 +11,15 @@ from sites import clay, strip
 import limitanalysis as la
 from limitanalysis.cone import solver
 from limitanalysis.elements import bernstein
-from limitanalysis.elements.domain import Domain
+from limitanalysis.elements.adapt import gap_shares, refined
+from limitanalysis.elements.box import Domain
+from limitanalysis.elements.check import check_stresses, check_velocities
 from limitanalysis.elements.method import bounds
 from limitanalysis.elements.passes import solve_lower, solve_upper
-from limitanalysis.elements.refine import gap_shares, refined
 from limitanalysis.elements.strategy import Strategy
-from limitanalysis.elements.verify import check_stresses, check_velocities
-from limitanalysis.model.settings import Settings
-from limitanalysis.model.site import Site
-from limitanalysis.model.strength import MohrCoulomb
+from limitanalysis.problem.problem import Problem
+from limitanalysis.settings import Settings
+from limitanalysis.strength.mohr_coulomb import MohrCoulomb
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,7 @@ def solved():
         "bedrock_depth": 4,
     }
     case = strip(soil=layers, embedment=0.6, roughness=0.7, kh=0.1, kv=0.1, eccentricity=0.2, **ground)
-    meshed = Domain.around(Site.of(case), loaded=True).first_mesh()
+    meshed = Domain.around(Problem.of(case), loaded=True).first_mesh()
     return solve_upper(meshed, Strategy(), lambda: False), solve_lower(meshed, Strategy(), lambda: False)
 
 
@@ -53,7 +53,7 @@ def test_the_stress_is_within_the_strength_between_its_coefficients(solved):
     meshed, stress = solved[1].meshed, solved[1].checked.field.soil
     places = np.random.default_rng(0).dirichlet([0.5] * 3, 200)
     xx, yy, xy = (bernstein.basis(2, places) @ stress).transpose(2, 0, 1)
-    friction = np.radians([each.friction_angle for each in meshed.site.criteria])[meshed.bands, None]
+    friction = np.radians([each.friction_angle for each in meshed.problem.criteria])[meshed.bands, None]
     bearable = 2 * meshed.cohesion(places) * np.cos(friction) - (xx + yy) * np.sin(friction)
     assert -1e-2 < (np.hypot(xx - yy, 2 * xy) - bearable).max() < 1e-6
 
@@ -76,7 +76,7 @@ def test_a_spoilt_velocity_field_is_refused(solved):
     one[meshed.mesh.areas.argmax()] += 0.01
     sinking = replace(field, footing=field.footing - [0, 0.01, 0])
     for wrong in (replace(field, soil=one), replace(field, soil=field.soil * [1, 0.99]), sinking):
-        assert check_velocities(meshed, wrong).balance.verdict(meshed.site) == ("failed", None)
+        assert check_velocities(meshed, wrong).balance.verdict(meshed.problem) == ("failed", None)
 
 
 def test_a_refined_mesh_still_tiles_each_layer(solved):

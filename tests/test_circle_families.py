@@ -22,7 +22,7 @@ from limitanalysis.circle.catalogue import TRANSLATIONAL as T
 from limitanalysis.circle.clay import Clay
 from limitanalysis.circle.family_search import FamilySearch, Member, verify
 from limitanalysis.circle.zone_check import recompute
-from limitanalysis.model.tresca import Base, Tresca
+from limitanalysis.strength.tresca import Base, Tresca
 
 PI = math.pi
 UNITS = PI * np.array([1, 1, 2])

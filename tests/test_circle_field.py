@@ -18,8 +18,8 @@ from limitanalysis.circle.quadrature import half_turn, triangle_rule
 from limitanalysis.circle.space import Space, cosine_controls
 from limitanalysis.cone.program import Program
 from limitanalysis.cone.solver import solve
-from limitanalysis.model.settings import Settings
-from limitanalysis.model.tresca import Base, Tresca
+from limitanalysis.settings import Settings
+from limitanalysis.strength.tresca import Base, Tresca
 
 UNITS = math.pi * np.array([1, 1, 2])
 DISC = la.Case({"shape": "circle", "width": 2}, {"cohesion": 1})

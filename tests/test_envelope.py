@@ -14,7 +14,7 @@ import shapely
 
 import limitanalysis as la
 from limitanalysis.cli import main
-from limitanalysis.model.domain import Domain, HalfSpace
+from limitanalysis.studies.envelope.load_domain import Domain, HalfSpace
 
 TANK = Path(__file__).parents[1] / "examples" / "tank_on_clay.toml"
 #: With r = 1 and c0 = 1, loads are π (N, V, 2 M) in the paper's terms, and F = kh.

@@ -11,17 +11,17 @@ from shapely import Polygon
 from sites import clay, sand, strip, two_wedges
 
 import limitanalysis as la
-from limitanalysis.blocks.bound import layout_of
-from limitanalysis.blocks.spiral import turning_block
 from limitanalysis.cone.solver import solve_directly
-from limitanalysis.improvement.lines import mesh_around, plain_lines, sketch_lines
-from limitanalysis.improvement.loosening import loosened
-from limitanalysis.improvement.mesh import Mesh
-from limitanalysis.improvement.rounds import Rounds
-from limitanalysis.improvement.trial import Trial
-from limitanalysis.model.screening import local_region
-from limitanalysis.model.settings import Settings
-from limitanalysis.model.site import Site
+from limitanalysis.mechanisms.bound import layout_of
+from limitanalysis.mechanisms.families.spiral import turning_block
+from limitanalysis.mechanisms.improve.lines import mesh_around, plain_lines, sketch_lines
+from limitanalysis.mechanisms.improve.loosening import loosened
+from limitanalysis.mechanisms.improve.mesh import Mesh
+from limitanalysis.mechanisms.improve.rounds import Rounds
+from limitanalysis.mechanisms.improve.trial import Trial
+from limitanalysis.problem.problem import Problem
+from limitanalysis.problem.screening import local_region
+from limitanalysis.settings import Settings
 
 UNHURRIED = 1e5
 LAYERS = [
@@ -32,9 +32,9 @@ LAYERS = [
 
 def from_sketch_alone(case, sketch, blocks):
     """The result with no fan or spiral to start from. Its mechanism must give the same bound by itself."""
-    site = Site.of(case)
-    rounds = Rounds(site, Settings(time_limit=UNHURRIED), blocks)
-    rounds.run([sketch_lines(layout_of(sketch, site))])
+    problem = Problem.of(case)
+    rounds = Rounds(problem, Settings(time_limit=UNHURRIED), blocks)
+    rounds.run([sketch_lines(layout_of(sketch, problem))])
     result = la.Result(case, (rounds.answers[-1],))
     assert len(result.mechanism.polygons) <= blocks
     assert la.upper_bound(case, result.mechanism).upper == pytest.approx(result.upper, rel=1e-6)
@@ -79,7 +79,7 @@ def test_a_sketch_with_a_notch_and_a_t_junction_nears_prandtl():
 
 def test_a_curved_sketch_nears_the_exact_value_at_a_crest():
     case = clay(friction_angle=20.0, slope_angle=20.0, kh=0.1)
-    sketch, exact = turning_block(Site.of(case), 1, 0.0, 30.0, 0.2), exact_nc(20.0, 0.1, 20.0)
+    sketch, exact = turning_block(Problem.of(case), 1, 0.0, 30.0, 0.2), exact_nc(20.0, 0.1, 20.0)
     assert exact <= from_sketch_alone(case, sketch, 20).upper <= 1.03 * exact < la.upper_bound(case, sketch).upper
 
 
@@ -88,14 +88,14 @@ def test_layers_water_embedment_and_an_eccentric_load():
         soil=LAYERS, embedment=0.4, water_depth=0.9, eccentricity=0.1, slope_angle=20, slope_height=2, setback=1
     )
     case = case.with_values(kh=0.05, roughness=0.0, bedrock_depth=4.0)
-    sketch = turning_block(Site.of(case), 1, -0.5, 35.0, 0.4)
+    sketch = turning_block(Problem.of(case), 1, -0.5, 35.0, 0.4)
     assert from_sketch_alone(case, sketch, 15).upper < 0.9 * la.upper_bound(case, sketch).upper
 
 
 def test_it_stays_above_the_depth_at_which_level_ground_slides():
     case = clay(cohesion=10.0, unit_weight=18.0, kh=0.3, kh_structure=0.0)
     nodes = from_sketch_alone(case, wedges_in(case, (1, -4)), 15).mechanism.corners / 2
-    assert local_region(Site.of(case)).holds(nodes * (1 - 1e-5))
+    assert local_region(Problem.of(case)).holds(nodes * (1 - 1e-5))
 
 
 def test_a_slope_that_falls_by_itself_is_found_from_a_sketch_that_stands():
@@ -103,45 +103,45 @@ def test_a_slope_that_falls_by_itself_is_found_from_a_sketch_that_stands():
     case = clay(cohesion=20.0, unit_weight=18.0, slope_angle=90, slope_height=5.0, setback=0.5)
     sketch = la.Mechanism([Polygon([(-1, 0), (1.5, -3), (1.5, 0)])])
     assert la.upper_bound(case, sketch).status == "ok"
-    site = Site.of(case)
-    rounds = Rounds(site, Settings(time_limit=UNHURRIED), 20)
-    rounds.run([sketch_lines(layout_of(sketch, site))])
+    problem = Problem.of(case)
+    rounds = Rounds(problem, Settings(time_limit=UNHURRIED), 20)
+    rounds.run([sketch_lines(layout_of(sketch, problem))])
     assert rounds.answers[-1].status == "ground_unstable"
 
 
 def test_a_locked_mesh_is_freed():
-    site = Site.of(sand(friction_angle=40.0))
-    mesh = mesh_around(plain_lines(site), site)
-    assert Trial.of(mesh, site) is None
-    assert loosened(mesh, site, lambda: False).capacity >= NGAMMA[1, 40]
+    problem = Problem.of(sand(friction_angle=40.0))
+    mesh = mesh_around(plain_lines(problem), problem)
+    assert Trial.of(mesh, problem) is None
+    assert loosened(mesh, problem, lambda: False).capacity >= NGAMMA[1, 40]
 
 
 def test_the_linearised_program_predicts_a_small_move():
     case = strip(
         cohesion=5, cohesion_gradient=4, friction_angle=10, unit_weight=20, water_depth=0.7, surcharge=9, kh=0.1
     )
-    site, step = Site.of(case), 1e-4 * np.array([0.6, -0.8])
+    problem, step = Problem.of(case), 1e-4 * np.array([0.6, -0.8])
     mesh = Mesh.of(la.Mechanism(shapely.transform(two_wedges(1.6, 6.0).shapes, lambda points: points / 2)))
-    trial, tip = Trial.of(mesh, site), np.array([0.5, -0.8])
+    trial, tip = Trial.of(mesh, problem), np.array([0.5, -0.8])
     layout = trial.assembly.layout
     program, moves = trial.assembly.linearised(trial.solution)
     own = np.delete(np.arange(len(moves)), layout.cuts[:, 0])
     wanted = step * (layout.nodes[own] == tip).all(axis=1)[:, None]
     program.constrain("zero", np.tile(np.eye(2), (len(own), 1, 1)), moves[own], -wanted)
-    moved = Trial.of(replace(mesh, nodes=mesh.nodes + step * (mesh.nodes == tip).all(axis=1)[:, None]), site)
-    predicted = solve_directly(program).value * site.stress
+    moved = Trial.of(replace(mesh, nodes=mesh.nodes + step * (mesh.nodes == tip).all(axis=1)[:, None]), problem)
+    predicted = solve_directly(program).value * problem.stress
     assert predicted - trial.capacity == pytest.approx(moved.capacity - trial.capacity, rel=0.01)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_splitting_keeps_the_soil_whole_and_never_raises_the_bound(seed):
-    site = Site.of(clay(friction_angle=10.0, unit_weight=1.0))
-    mesh = mesh_around(plain_lines(site), site)
+    problem = Problem.of(clay(friction_angle=10.0, unit_weight=1.0))
+    mesh = mesh_around(plain_lines(problem), problem)
     finer = mesh.split(np.random.default_rng(seed).random((len(mesh), 3)) < 0.5, np.array([[0.5, 0.0]]))
     assert finer.areas.min() > 0
     assert finer.areas.sum() == pytest.approx(mesh.areas.sum())
     assert len(finer.nodes) - len(finer.edges) + len(finer) == 1  # Euler: no node hangs on a neighbour's side
-    assert Trial.of(finer, site).capacity <= Trial.of(mesh, site).capacity * (1 + 1e-6)
+    assert Trial.of(finer, problem).capacity <= Trial.of(mesh, problem).capacity * (1 + 1e-6)
 
 
 def test_with_no_time_the_sketch_comes_back():

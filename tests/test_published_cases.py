@@ -123,6 +123,6 @@ def test_the_papers_load_neither_a_solver_nor_matplotlib():
     script = (
         "import sys, limitanalysis as la; la.published.soubra('Nc', 30);"
         f"la.solve(la.Case({{'width': 2}}, {{'friction_angle': 30, 'unit_weight': 18}}), {METHODS!r});"
-        "print([name for name in sys.modules if name.startswith(('cvxpy', 'matplotlib', 'limitanalysis.blocks'))])"
+        "print([name for name in sys.modules if name.startswith(('cvxpy', 'matplotlib', 'limitanalysis.mechanisms'))])"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"

@@ -11,9 +11,9 @@ from typer.testing import CliRunner
 import limitanalysis as la
 from limitanalysis.cli import app
 from limitanalysis.methods import Method
-from limitanalysis.model.settings import Settings
-from limitanalysis.studies.safety import shaken, weakened
-from limitanalysis.studies.safety_search import Scale, Search, Trial
+from limitanalysis.settings import Settings
+from limitanalysis.studies.safety.search import Scale, Search, Trial
+from limitanalysis.studies.safety.study import shaken, weakened
 
 PRANDTL = 2 + math.pi
 CLAY = la.Case({"width": 2}, {"cohesion": 50})

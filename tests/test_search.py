@@ -7,9 +7,9 @@ from pytest import approx
 from sites import clay, sand, strip, two_wedges
 
 import limitanalysis as la
-from limitanalysis.blocks.fan import searches
-from limitanalysis.model.settings import Settings
-from limitanalysis.model.site import Site
+from limitanalysis.mechanisms.families.fan import searches
+from limitanalysis.problem.problem import Problem
+from limitanalysis.settings import Settings
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ FOURTEEN_BLOCKS = {
 )
 def test_a_fan_of_fourteen_blocks(friction, kh, expected):
     # The least lean keeps the fan one-sided.
-    last = list(searches(Site.of(sand(friction_angle=friction, kh=kh or 1e-12)), Settings(), slices=12))[-1]
+    last = list(searches(Problem.of(sand(friction_angle=friction, kh=kh or 1e-12)), Settings(), slices=12))[-1]
     answer = last.answer("fan")
     assert len(answer.field.velocities) == 14
     assert 0.99 * expected < answer.capacity <= 1.003 * expected

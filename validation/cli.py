@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from limitanalysis.cli.common import Json, prepare_folder, run, working_on
+from limitanalysis.errors import unknown
 from limitanalysis.files.text import json_text, write_json, writing
-from limitanalysis.model.errors import unknown
-from limitanalysis.model.settings import available_cores
+from limitanalysis.settings import available_cores
 from validation.papers import MODULES
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

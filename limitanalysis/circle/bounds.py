@@ -8,7 +8,7 @@ from limitanalysis.circle.balance import Paths
 from limitanalysis.circle.clay import Clay
 from limitanalysis.circle.collapse import Collapse
 from limitanalysis.circle.family_search import FINE, FamilySearch, Member, verify
-from limitanalysis.model.settings import Settings
+from limitanalysis.settings import Settings
 
 #: A rough field that needs more than this factor on the ground's own loads is taken to mean that no finer one fails.
 _SAFE_GROUND = 1.25

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from geometry.plane import Floats
-from limitanalysis.model.case import WATER_UNIT_WEIGHT, Case
-from limitanalysis.model.errors import NotApplicable
-from limitanalysis.model.tresca import Base, Tresca
+from limitanalysis.case.case import WATER_UNIT_WEIGHT, Case
+from limitanalysis.errors import NotApplicable
+from limitanalysis.strength.tresca import Base, Tresca
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from limitanalysis.circle.family_search import Member
 from limitanalysis.circle.field_check import strain_rates
 from limitanalysis.circle.space import Flow, inner_nodes
 from limitanalysis.elements import bernstein
-from limitanalysis.model.result import FieldMesh
+from limitanalysis.results.result import FieldMesh
 
 FREE_FIELD = "free field"
 _ACROSS = np.array([1.0, -1, 1])

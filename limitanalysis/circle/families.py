@@ -14,7 +14,7 @@ from geometry.plane import Floats
 from limitanalysis.circle.balance import Balance
 from limitanalysis.circle.clay import Clay
 from limitanalysis.circle.quadrature import gauss
-from limitanalysis.model.tresca import Base
+from limitanalysis.strength.tresca import Base
 
 
 @dataclass(frozen=True, eq=False)

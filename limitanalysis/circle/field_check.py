@@ -12,7 +12,7 @@ from limitanalysis.circle.balance import Balance, NotAdmissible
 from limitanalysis.circle.clay import Clay
 from limitanalysis.circle.quadrature import gauss, half_turn, triangle_rule
 from limitanalysis.circle.space import Flow
-from limitanalysis.model.tresca import from_gradient
+from limitanalysis.strength.tresca import from_gradient
 
 _STEP = 1e-30
 #: The share of its scale by which a field may miss the flow rule or enter the footing.

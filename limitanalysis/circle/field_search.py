@@ -10,7 +10,7 @@ from limitanalysis.circle.clay import Clay
 from limitanalysis.circle.field_check import recompute
 from limitanalysis.circle.field_program import choose_flow
 from limitanalysis.circle.space import Flow, Space
-from limitanalysis.model.settings import Settings
+from limitanalysis.settings import Settings
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from limitanalysis.case.case import Case
 from limitanalysis.circle import field_search, region
 from limitanalysis.circle.balance import Paths
 from limitanalysis.circle.bounds import factor, ground_fields, ground_members, inertia_warning, members
@@ -13,10 +14,9 @@ from limitanalysis.circle.clay import Clay
 from limitanalysis.circle.collapse import Collapse
 from limitanalysis.circle.family_search import FamilySearch, Member, verify
 from limitanalysis.circle.space import Flow
-from limitanalysis.model.balance import NOTHING
-from limitanalysis.model.case import Case
-from limitanalysis.model.result import Answer, Status
-from limitanalysis.model.settings import Settings
+from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
+from limitanalysis.results.result import Answer, Status
+from limitanalysis.settings import Settings
 
 
 def families(case: Case, settings: Settings) -> list[Answer]:
@@ -88,7 +88,7 @@ class _Problem:
         if collapse is None or math.isinf(greatest):
             return self._answer(None, "failed", None, "no field passed the check of its balance.")
         # Standing water lifts the footing, so there is a least load too.
-        if greatest <= max(NOTHING, -self._least(self._back)[0]):
+        if greatest <= max(NEGLIGIBLE_LOAD, -self._least(self._back)[0]):
             return self._answer(0.0, "no_capacity", collapse, "governs at any load.")
         return self._answer(greatest * clay.stress / math.pi, "ok", collapse, "governs.")
 

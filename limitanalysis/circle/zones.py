@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from geometry.plane import Floats
-from limitanalysis.model.tresca import from_gradient
+from limitanalysis.strength.tresca import from_gradient
 
 #: What lies beyond a face: another zone (or nothing, if it has no area), soil at rest, the footing, or the air.
 Face = Literal["joined", "slip", "base", "free"]

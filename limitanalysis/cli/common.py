@@ -10,8 +10,8 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.model.errors import InputError, NotApplicable
-from limitanalysis.model.settings import Progress
+from limitanalysis.errors import InputError, NotApplicable
+from limitanalysis.settings import Progress
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case file.", show_default=False)]
 Gap = Annotated[float, typer.Option(help="Stop when (upper - lower) over their mean is this small.")]

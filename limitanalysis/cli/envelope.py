@@ -8,10 +8,10 @@ import typer
 from limitanalysis.cli.common import CaseFile, Json, TimeLimit, prepare_folder, working_on
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.text import json_text
-from limitanalysis.model.settings import DEFAULT_GAP
+from limitanalysis.settings import DEFAULT_GAP
 
 if TYPE_CHECKING:
-    from limitanalysis.studies.envelope_result import Envelope
+    from limitanalysis.studies.envelope.result import Envelope
 
 
 def envelope(
@@ -46,8 +46,8 @@ def envelope(
     ] = None,
 ) -> None:
     """Draw the N-V, N-M and V-M diagrams of a footing at several levels of inertia."""
-    from limitanalysis.plots.envelope_summary import as_text
-    from limitanalysis.studies import envelope as study
+    from limitanalysis.studies.envelope import study
+    from limitanalysis.studies.envelope.summary import as_text
 
     case = read_case(case_file)
     folder = out if out is not None or json else Path(f"{case_file.stem}_envelope")

@@ -5,11 +5,11 @@ from typing import Annotated
 import typer
 
 from limitanalysis.cli.common import CaseFile, Gap, Json, TimeLimit, working_on
+from limitanalysis.errors import InputError
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.text import json_text
-from limitanalysis.model.errors import InputError
-from limitanalysis.model.settings import DEFAULT_GAP
-from limitanalysis.studies import safety as study
+from limitanalysis.settings import DEFAULT_GAP
+from limitanalysis.studies.safety import study
 
 
 def safety(

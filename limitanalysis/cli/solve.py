@@ -9,9 +9,9 @@ from limitanalysis.cli.common import CaseFile, Gap, Json, TimeLimit, prepare_fol
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
-from limitanalysis.model.result import Result
-from limitanalysis.model.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
-from limitanalysis.studies import capacity
+from limitanalysis.results.result import Result
+from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
+from limitanalysis.studies import solve as study
 
 
 def solve(
@@ -28,7 +28,7 @@ def solve(
     case = read_case(case_file)
     prepare_folder(out)
     with working_on(case_file) as progress:
-        result = capacity.solve(case, method, gap=gap, time_limit=time_limit, progress=progress)
+        result = study.solve(case, method, gap=gap, time_limit=time_limit, progress=progress)
     typer.echo(json_text(result.to_dict()) if json else str(result))
     if out is not None:
         typer.echo(f"Wrote {', '.join(_write(result, out))} in {out}", err=True)

@@ -11,11 +11,11 @@ from typing import Annotated
 import typer
 
 from limitanalysis.cli.common import Gap, Json, TimeLimit
+from limitanalysis.errors import InputError
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
-from limitanalysis.model.errors import InputError
-from limitanalysis.model.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
+from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The table's code page, such as cp1251, if it is not Unicode.")
@@ -43,7 +43,7 @@ def sweep(
     json: Json = False,
 ) -> None:
     """Solve many variations of a case on all cores. If it is stopped, the same command goes on from there."""
-    from limitanalysis.files.sweep import sweep as run_sweep
+    from limitanalysis.studies.sweep.study import sweep as run_sweep
 
     case = read_case(base)
     varied = assignments("--vary", vary, "kh=0:0.4:0.05 or width=1,2,4")

@@ -7,10 +7,10 @@ import numpy as np
 
 from geometry.plane import Floats
 from limitanalysis.elements import bernstein
-from limitanalysis.elements.domain import Meshed
+from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
-from limitanalysis.model.result import FieldMesh
-from limitanalysis.model.strength import mohr_circle
+from limitanalysis.results.result import FieldMesh
+from limitanalysis.strength.mohr_coulomb import mohr_circle
 
 #: Each side of a triangle is sampled in this many parts.
 _CUTS = 3
@@ -26,7 +26,7 @@ def _flat(meshed: Meshed, values: dict[str, Floats], mirrored: dict[str, tuple[i
 
     Triangles share no points, since fields jump between them.
     """
-    points = (_SAMPLES @ meshed.mesh.corners).reshape(-1, 2) * meshed.site.length
+    points = (_SAMPLES @ meshed.mesh.corners).reshape(-1, 2) * meshed.problem.length
     local = np.abs(bernstein.pieces(_CUTS)[:, :, None] - _SAMPLES).sum(axis=-1).argmin(axis=-1)
     cells = (np.arange(len(meshed.mesh))[:, None, None] * len(_SAMPLES) + local).reshape(-1, 3)
     data = {name: each.reshape(len(points), *each.shape[2:]) for name, each in values.items()}
@@ -35,7 +35,7 @@ def _flat(meshed: Meshed, values: dict[str, Floats], mirrored: dict[str, tuple[i
         cells, elements = np.vstack([cells, cells[:, ::-1] + len(points)]), np.tile(elements, 2)
         points = np.vstack([points, points * [-1, 1]])
         data = {name: np.concatenate([each, each * mirrored.get(name, 1)]) for name, each in data.items()}
-    layers = meshed.site.layers[meshed.bands][elements] + 1.0
+    layers = meshed.problem.layers[meshed.bands][elements] + 1.0
     shares = {name: each[elements] / len(local) for name, each in sums.items()}
     return FieldMesh(points, {"triangle": cells}, data, {"element": elements.astype(float), "layer": layers, **shares})
 
@@ -50,18 +50,18 @@ class VelocityField:
     @property
     def footing(self) -> Floats:
         """The footing's velocity at the origin, and its rate of turning anticlockwise, per m."""
-        return self.bound.checked.field.footing / np.array([1, 1, self.bound.meshed.site.length])
+        return self.bound.checked.field.footing / np.array([1, 1, self.bound.meshed.problem.length])
 
     def mesh(self) -> FieldMesh:
         """Velocity, the greatest rate of shear, and dissipation: per area, and by cell with that of the jumps."""
         meshed, checked = self.bound.meshed, self.bound.checked
-        site, rates = meshed.site, _sampled(checked.rates) / meshed.site.length
-        dissipation = meshed.cohesion(_SAMPLES) * site.stress
-        for band, criterion in enumerate(site.criteria):
+        problem, rates = meshed.problem, _sampled(checked.rates) / meshed.problem.length
+        dissipation = meshed.cohesion(_SAMPLES) * problem.stress
+        for band, criterion in enumerate(problem.criteria):
             dissipation[meshed.bands == band] *= criterion.strain_power(rates[meshed.bands == band])[0]
         shear = np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
         values = {"velocity": _sampled(checked.field.soil), "shear_rate": shear, "dissipation_per_area": dissipation}
-        powers = (checked.dissipation + meshed.shared_out(checked.edge_dissipation)) * site.stress * site.length
+        powers = (checked.dissipation + meshed.shared_out(checked.edge_dissipation)) * problem.stress * problem.length
         return _flat(meshed, values, {"velocity": (-1, 1)}, dissipation=powers)
 
 
@@ -77,9 +77,9 @@ class StressField:
         meshed, stress = self.bound.meshed, _sampled(self.bound.checked.field.soil)
         radius, cohesion = mohr_circle(stress)[1], meshed.cohesion(_SAMPLES)
         bearable = radius.copy()
-        for band, criterion in enumerate(meshed.site.criteria):
+        for band, criterion in enumerate(meshed.problem.criteria):
             here = meshed.bands == band
             bearable[here] -= criterion.stress_excess(stress[here], cohesion[here])
-        values = {f"stress_{name}": stress[..., k] * meshed.site.stress for k, name in enumerate(("xx", "yy", "xy"))}
+        values = {f"stress_{name}": stress[..., k] * meshed.problem.stress for k, name in enumerate(("xx", "yy", "xy"))}
         utilisation = np.where(bearable > 1e-6, radius / np.maximum(bearable, 1e-6), 1.0)
         return _flat(meshed, {**values, "utilisation": utilisation}, {"stress_xy": (-1,)})

@@ -7,7 +7,7 @@ import numpy as np
 from geometry.plane import Flags, Floats, Integers, cross, length
 from limitanalysis.cone.program import FIXED, Applied, Batch, Program, Solution
 from limitanalysis.elements import bernstein
-from limitanalysis.elements.domain import Meshed
+from limitanalysis.elements.box import Meshed
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class LowerProgram:
         cohesion = meshed.cohesion(net @ bernstein.places(degree))
         combined = np.kron(net, np.eye(3)).reshape(len(net), 3, -1)
         self._yield: list[tuple[Flags, Applied]] = []
-        for band, criterion in enumerate(meshed.site.criteria):
+        for band, criterion in enumerate(meshed.problem.criteria):
             here = (free @ net.T > 0) & (meshed.bands == band)[:, None]
             triangle, place = np.nonzero(here)
             columns = self.soil.reshape(len(here), -1)[triangle]
@@ -59,7 +59,7 @@ class LowerProgram:
         meshed, mesh = self.meshed, self.meshed.mesh
         weak = meshed.cohesion(bernstein.places(self.degree)) == 0
         zero = np.zeros_like(weak)
-        if not meshed.site.surcharge.any():
+        if not meshed.problem.surcharge.any():
             triangle, side = np.divmod(mesh.sides[meshed.surface, 0], 3)
             zero[triangle[:, None], bernstein.on_sides(self.degree)[side]] = True
             corners = bernstein.on_sides(self.degree)[:, 0]
@@ -80,14 +80,14 @@ class LowerProgram:
         meshed, parents = self.meshed, bernstein.parents(self.degree)
         sizes = 1 / np.linalg.norm(meshed.mesh.gradients, axis=(1, 2))
         divergence = _force_map(meshed.mesh.gradients * sizes[:, None, None]).swapaxes(1, 2).reshape(-1, 2, 9)
-        dead = meshed.site.body_forces[meshed.bands] * sizes[:, None] / self.degree
+        dead = meshed.problem.body_forces[meshed.bands] * sizes[:, None] / self.degree
         values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, dead))
         return self._balance(values, self.soil[:, parents].reshape(-1, 9), dead)
 
     def _tractions(self) -> None:
         meshed, count = self.meshed, self.degree + 1
         inward = _force_map(meshed.axes[:, 1])
-        surcharge = meshed.site.surcharge * np.abs(meshed.axes[:, 0, :1])
+        surcharge = meshed.problem.surcharge * np.abs(meshed.axes[:, 0, :1])
         both = np.concatenate([self._left, self._right], axis=2)
         for edges, values, columns, dead in (
             (meshed.inner, np.concatenate([inward, -inward], axis=2), both, 0 * surcharge),
@@ -98,12 +98,15 @@ class LowerProgram:
             self._balance(values, columns[edges].reshape(-1, columns.shape[2]), dead)
 
     def _footing(self) -> None:
-        meshed, site, count = self.meshed, self.meshed.site, self.degree + 1
+        meshed, problem, count = self.meshed, self.meshed.problem, self.degree + 1
         inward, heights = _force_map(meshed.axes[:, 1]), meshed.edge_points(np.linspace(0, 1, count))[..., 1]
-        for band, criterion in enumerate(site.criteria):
+        for band, criterion in enumerate(problem.criteria):
             here = meshed.contact & (meshed.edge_bands[:, 0] == band)
             edge, place = np.nonzero(here[:, None] & (self._left[..., 0] != FIXED))
-            form, cohesion = criterion.contact(site.case.footing.roughness).traction_form, site.cohesion(heights, band)
+            form, cohesion = (
+                criterion.contact(problem.case.footing.roughness).traction_form,
+                problem.cohesion(heights, band),
+            )
             self.program.apply(form, (meshed.axes @ inward)[edge], self._left[edge, place], cohesion[edge, place])
 
         edges = meshed.contact
@@ -111,9 +114,9 @@ class LowerProgram:
         forces = (inward[edges] * meshed.mesh.lengths[edges, None, None] / count).mT[:, None].repeat(count, axis=1)
         rows = np.concatenate([forces, cross(arms[:, :, None], forces)[..., None]], axis=3).reshape(-1, 3).T
         half = meshed.domain.half
-        kept = np.array([not half, True, site.case.footing.rotation and not half])
-        values = np.column_stack([rows * (2 if half else 1), site.load])[kept]
-        self._balance(values[None], np.r_[self._left[edges].ravel(), self.load][None], site.uplift[kept][None])
+        kept = np.array([not half, True, problem.case.footing.rotation and not half])
+        values = np.column_stack([rows * (2 if half else 1), problem.load])[kept]
+        self._balance(values[None], np.r_[self._left[edges].ravel(), self.load][None], problem.uplift[kept][None])
 
     def stresses(self, solution: Solution) -> Stresses:
         """The solver's field."""

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from limitanalysis.blocks.slab import nothing_borne
-from limitanalysis.elements.domain import Domain
+from limitanalysis.case.case import Case
+from limitanalysis.elements.box import Domain
+from limitanalysis.elements.bracket import Aim, Bracket, narrow
 from limitanalysis.elements.fields import StressField, VelocityField
-from limitanalysis.elements.narrowing import Aim, Bracket, narrow
 from limitanalysis.elements.passes import Lower, Upper
 from limitanalysis.elements.stability import ground_stability
 from limitanalysis.elements.strategy import Strategy
-from limitanalysis.model.case import Case
-from limitanalysis.model.result import Answer
-from limitanalysis.model.screening import local_region
-from limitanalysis.model.settings import Settings
-from limitanalysis.model.site import Site
+from limitanalysis.mechanisms.families.slab import nothing_borne
+from limitanalysis.problem.problem import Problem
+from limitanalysis.problem.screening import local_region
+from limitanalysis.results.result import Answer
+from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
 _NOTES = {
@@ -27,11 +27,11 @@ _NOTES = {
 
 def bounds(case: Case, settings: Settings, strategy: Strategy = _STRATEGY) -> list[Answer]:
     """See first that the ground stands by itself, then load it."""
-    site = Site.of(case)
-    zero = nothing_borne(site, "bounds")
+    problem = Problem.of(case)
+    zero = nothing_borne(problem, "bounds")
     if zero is not None:
         return [zero]
-    warnings = list(local_region(site).warnings)
+    warnings = list(local_region(problem).warnings)
     ground = ground_stability(
         case, replace(settings, time_limit=settings.time_limit / 2), decide=True, strategy=strategy
     )
@@ -54,25 +54,25 @@ def bounds(case: Case, settings: Settings, strategy: Strategy = _STRATEGY) -> li
         )
 
     def describe(bracket: Bracket) -> str:
-        lower, upper = (value * site.stress for value in bracket.values)
+        lower, upper = (value * problem.stress for value in bracket.values)
         return f"bounds: {lower:.5g} to {upper:.5g} kPa, gap {100 * bracket.gap:.2f} %"
 
     aim = Aim(lambda bracket: bracket.gap <= settings.gap, describe)
-    bracket = narrow(Domain.around(site, loaded=True), aim, settings, strategy)
+    bracket = narrow(Domain.around(problem, loaded=True), aim, settings, strategy)
     return _answers(bracket, settings, warnings, stands=ground.lower >= 1)
 
 
 def _needs_footprint(collapse: Upper) -> bool:
     """Whether soil or surcharge moves that is not there once the footing is. Then only the loaded ground can tell."""
-    site, corners = collapse.meshed.site, collapse.meshed.mesh.corners
+    problem, corners = collapse.meshed.problem, collapse.meshed.mesh.corners
     (left, _), (right, top) = corners.min(axis=1).T, corners.max(axis=1).T
     speeds = np.abs(collapse.checked.field.soil).max(axis=(1, 2))
     moves = speeds[(left < 0.5) & (right > -0.5) & (top >= 0)].max(initial=0.0) > 1e-3 * speeds.max()
-    return bool(moves and (site.surcharge.any() or site.profile.embedment))
+    return bool(moves and (problem.surcharge.any() or problem.profile.embedment))
 
 
 def _answers(bracket: Bracket, settings: Settings, warnings: list[str], *, stands: bool) -> list[Answer]:
-    domain, site = bracket.domain, bracket.domain.site
+    domain, problem = bracket.domain, bracket.domain.problem
     if bracket.upper is not None and bracket.upper.value == 0:
         answer = _upper_answer(bracket.upper)
         return [replace(answer, note=_NOTES[answer.status], warnings=tuple(warnings))]
@@ -80,7 +80,7 @@ def _answers(bracket: Bracket, settings: Settings, warnings: list[str], *, stand
         warnings.append(f"The gap of {100 * settings.gap:.3g} % was not reached: stopped by the {bracket.ending}.")
     warnings += bracket.warnings
     left, right, bottom = (
-        site.length * x for x in (-domain.right if domain.half else domain.left, domain.right, domain.bottom)
+        problem.length * x for x in (-domain.right if domain.half else domain.left, domain.right, domain.bottom)
     )
     note = (
         f"the lower bound is for the ground from x = {left:.4g} to {right:.4g} m and above y = {bottom:.4g} m, held "
@@ -90,8 +90,8 @@ def _answers(bracket: Bracket, settings: Settings, warnings: list[str], *, stand
         {
             "triangles": count,
             "seconds": round(seconds, 2),
-            "lower": low * site.stress or None,
-            "upper": _finite(high * site.stress),
+            "lower": low * problem.stress or None,
+            "upper": _finite(high * problem.stress),
         }
         for count, seconds, low, high in bracket.history
     ]
@@ -109,21 +109,21 @@ def _finite(value: float) -> float | None:
 
 
 def _upper_answer(bound: Upper) -> Answer:
-    site, field = bound.meshed.site, VelocityField(bound)
+    problem, field = bound.meshed.problem, VelocityField(bound)
     details = {
         "triangles": len(bound.meshed.mesh),
-        "balance": bound.checked.balance.to_dict(site),
+        "balance": bound.checked.balance.to_dict(problem),
         "footing": field.footing.tolist(),
     }
-    return Answer("bounds", "upper", bound.value * site.stress, bound.status, details=details, field=field)
+    return Answer("bounds", "upper", bound.value * problem.stress, bound.status, details=details, field=field)
 
 
 def _lower_answer(bound: Lower) -> Answer:
-    site = bound.meshed.site
+    problem = bound.meshed.problem
     residuals = {
-        "equilibrium": float(bound.checked.unbalanced.sum()) * site.stress * site.length,
-        "yield": float(bound.checked.excess.max()) * site.stress,
-        "charge": bound.charge * site.stress,
+        "equilibrium": float(bound.checked.unbalanced.sum()) * problem.stress * problem.length,
+        "yield": float(bound.checked.excess.max()) * problem.stress,
+        "charge": bound.charge * problem.stress,
     }
     details = {"triangles": len(bound.meshed.mesh), "residuals": residuals}
-    return Answer("bounds", "lower", bound.value * site.stress, details=details, field=StressField(bound))
+    return Answer("bounds", "lower", bound.value * problem.stress, details=details, field=StressField(bound))

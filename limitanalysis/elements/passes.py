@@ -9,11 +9,8 @@ import numpy as np
 from geometry.plane import Floats
 from limitanalysis.cone import solver
 from limitanalysis.cone.program import Program, Solution
-from limitanalysis.elements.domain import Meshed
-from limitanalysis.elements.lower import LowerProgram
-from limitanalysis.elements.strategy import Strategy
-from limitanalysis.elements.upper import UpperProgram
-from limitanalysis.elements.verify import (
+from limitanalysis.elements.box import Meshed
+from limitanalysis.elements.check import (
     STRESS_TOLERANCE,
     CheckedStresses,
     CheckedVelocities,
@@ -21,8 +18,11 @@ from limitanalysis.elements.verify import (
     check_velocities,
     stress_charge,
 )
-from limitanalysis.model.balance import NOTHING
-from limitanalysis.model.result import Status
+from limitanalysis.elements.lower import LowerProgram
+from limitanalysis.elements.strategy import Strategy
+from limitanalysis.elements.upper import UpperProgram
+from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
+from limitanalysis.results.result import Status
 
 Stop = Callable[[], bool]
 _RETRIES = (
@@ -33,7 +33,7 @@ _RETRIES = (
 
 @dataclass(frozen=True, eq=False)
 class Upper:
-    """A verified upper bound, in the site's units: on the load, or on the factor on the ground's own loads."""
+    """A verified upper bound, in the problem's units: on the load, or on the factor on the ground's own loads."""
 
     meshed: Meshed
     value: float
@@ -78,18 +78,18 @@ def solve_upper(
         if not solution.found:
             continue
         field = program.velocities(solution)
-        if collapse and meshed.site.load @ field.footing < 0:
+        if collapse and meshed.problem.load @ field.footing < 0:
             field.footing[:] = 0.0  # the solver's rounding must not let the load resist
         checked = check_velocities(meshed, field)
-        status, capacity = checked.balance.verdict(meshed.site)
+        status, capacity = checked.balance.verdict(meshed.problem)
         if loaded:
-            value = math.inf if capacity is None else capacity / meshed.site.stress
+            value = math.inf if capacity is None else capacity / meshed.problem.stress
         else:
             value = checked.balance.ground_factor if checked.balance.admissible else math.inf
         if value < (best.value if best else math.inf):
             best = Upper(meshed, value, status, checked, program.stresses(solution))
         claimed = max(solution.value * (2 if meshed.domain.half else 1), 0.0)
-        if best and (best.value <= claimed * (1 + waste) + NOTHING or (collapse and best.value == 0)):
+        if best and (best.value <= claimed * (1 + waste) + NEGLIGIBLE_LOAD or (collapse and best.value == 0)):
             break
     return best
 
@@ -109,9 +109,9 @@ def solve_lower(
         checked, flow = check_stresses(meshed, program.stresses(solution), strategy.stress_cuts), program.flow(solution)
         claimed = checked.field.load if cap is None else checked.field.factor
         charge = stress_charge(checked, np.linalg.norm(flow, axis=2).sum(axis=1), program.speeds(solution), claimed)
-        value = claimed - charge if claimed > NOTHING and charge <= STRESS_TOLERANCE * claimed else -math.inf
+        value = claimed - charge if claimed > NEGLIGIBLE_LOAD and charge <= STRESS_TOLERANCE * claimed else -math.inf
         if best is None or value > best.value:
             best = Lower(meshed, value, charge, checked, flow)
-        if charge <= waste * claimed or claimed <= NOTHING:
+        if charge <= waste * claimed or claimed <= NEGLIGIBLE_LOAD:
             break
     return best

@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 
-from limitanalysis.elements.domain import Domain
-from limitanalysis.elements.narrowing import Aim, Bracket, narrow
+from limitanalysis.case.case import Case
+from limitanalysis.elements.box import Domain
+from limitanalysis.elements.bracket import Aim, Bracket, narrow
 from limitanalysis.elements.strategy import Strategy
-from limitanalysis.model.case import Case
-from limitanalysis.model.screening import local_region, slide
-from limitanalysis.model.settings import Settings
-from limitanalysis.model.site import Site
+from limitanalysis.problem.problem import Problem
+from limitanalysis.problem.screening import local_region, slide
+from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
 
@@ -27,14 +27,14 @@ def ground_stability(
     case: Case, settings: Settings, *, decide: bool = False, strategy: Strategy = _STRATEGY
 ) -> Stability:
     """Narrow the bounds to the gap; or with ``decide``, only until it is known on which side of 1 the factor lies."""
-    site = Site.of(case)
-    if slide(site) is not None:
+    problem = Problem.of(case)
+    if slide(problem) is not None:
         return Stability(0.0, math.nextafter(1.0, 0.0))
-    if not (site.body_forces.any() or site.surcharge.any()):
+    if not (problem.body_forces.any() or problem.surcharge.any()):
         return Stability(math.inf, math.inf)
-    if decide and site.profile.drop == 0 and math.isinf(local_region(site).left):
+    if decide and problem.profile.drop == 0 and math.isinf(local_region(problem).left):
         return Stability(1.0, math.inf)  # each column of level ground carries itself, since no layer slides
-    far = _from_afar(case) if math.isinf(site.profile.drop) and site.gradients[-1] else case
+    far = _from_afar(case) if math.isinf(problem.profile.drop) and problem.gradients[-1] else case
     limit = ground_stability(far, settings, decide=decide, strategy=strategy) if far != case else None
     if limit and limit.upper < 1:
         return Stability(0.0, limit.upper)
@@ -51,7 +51,7 @@ def ground_stability(
         # Most ground is far from failing, and the cheapest fields show it.
         settings = replace(settings, gap=1e-3)
         strategy = replace(strategy, velocity_degree=min(strategy.velocity_degree, 3), stress_cuts=1)
-    bracket = narrow(Domain.around(site, loaded=False), Aim(met, describe, cap), settings, strategy)
+    bracket = narrow(Domain.around(problem, loaded=False), Aim(met, describe, cap), settings, strategy)
     lower, upper = bracket.values
     return Stability(min(lower, limit.lower if limit else lower), min(upper, limit.upper if limit else upper), bracket)
 

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from geometry.plane import Flags, Floats, Integers, cross
 from limitanalysis.cone.program import FIXED, Applied, Program, Solution
 from limitanalysis.elements import bernstein
-from limitanalysis.elements.domain import Meshed
+from limitanalysis.elements.box import Meshed
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +27,12 @@ class UpperProgram:
     def __init__(self, meshed: Meshed, degree: int, *, collapse: bool) -> None:
         self.meshed, self.degree = meshed, degree
         self.program = program = Program()
-        site, domain = meshed.site, meshed.domain
+        problem, domain = meshed.problem, meshed.domain
         # The velocity at an apex depends on the direction, so the rays of its fan are joints too.
         spokes = meshed.inner & np.isin(meshed.mesh.edges, meshed.apexes).any(axis=1)
         self.joints: Flags = meshed.walls | meshed.interfaces | spokes
         self.soil = self._unknowns()
-        free = np.array([not domain.half, True, site.case.footing.rotation and not domain.half]) & domain.loaded
+        free = np.array([not domain.half, True, problem.case.footing.rotation and not domain.half]) & domain.loaded
         self.footing = np.full(3, FIXED)
         self.footing[free] = program.variables(free.sum())
         self.parts = np.full((len(meshed.inner), degree + 1, 2), FIXED)
@@ -44,10 +44,10 @@ class UpperProgram:
         if collapse:
             program.constrain("zero", work[None, None], columns[None], -1.0)
             if domain.loaded:
-                program.constrain("nonneg", site.load[None, None], self.footing[None])
+                program.constrain("nonneg", problem.load[None, None], self.footing[None])
         else:
             program.charge(-work, columns)
-            program.constrain("zero", site.load[None, None], self.footing[None], -1.0)
+            program.constrain("zero", problem.load[None, None], self.footing[None], -1.0)
 
     def _unknowns(self) -> Integers:
         """Coefficients are shared across every inner edge that is not a joint."""
@@ -73,7 +73,7 @@ class UpperProgram:
         weights = mesh.areas / sizes / len(parents)
         strength = meshed.cohesion(bernstein.centroids(self.degree - 1)) * weights[:, None]
         imposed = []
-        for band, criterion in enumerate(meshed.site.criteria):
+        for band, criterion in enumerate(meshed.problem.criteria):
             here = meshed.bands == band
             inputs = np.repeat(strain[here].reshape(-1, 3, 6), len(parents), axis=0)
             columns = self.soil[here][:, parents].reshape(-1, 6)
@@ -96,16 +96,16 @@ class UpperProgram:
             along = np.broadcast_to(axes[edges], (len(edges), count, 2, 2))
             jumps = np.concatenate([along, -along, -cross(points[edges, :, None], along)[..., None]], axis=3)
             columns = np.concatenate([left[edges], beyond[edges], self.parts[edges]], axis=2).reshape(-1, 7)
-            strength = meshed.site.cohesion(heights[edges], each.band) * meshed.mesh.lengths[edges, None] / count
+            strength = meshed.problem.cohesion(heights[edges], each.band) * meshed.mesh.lengths[edges, None] / count
             self.program.apply(each.law.jump_form, each.inputs(jumps.reshape(-1, 2, 5)), columns, strength.ravel())
 
     def _dead_loads(self, share: float) -> tuple[Floats, Integers]:
-        meshed, site = self.meshed, self.meshed.site
-        weight = site.body_forces[meshed.bands] * meshed.mesh.areas[:, None] / self.soil.shape[1]
-        surcharge = site.surcharge * np.abs(meshed.mesh.vectors[meshed.surface, :1]) / (self.degree + 1)
+        meshed, problem = self.meshed, self.meshed.problem
+        weight = problem.body_forces[meshed.bands] * meshed.mesh.areas[:, None] / self.soil.shape[1]
+        surcharge = problem.surcharge * np.abs(meshed.mesh.vectors[meshed.surface, :1]) / (self.degree + 1)
         top = meshed.along_edges(self.soil)[0][meshed.surface]
         loads = [np.broadcast_to(weight[:, None], self.soil.shape), np.broadcast_to(surcharge[:, None], top.shape)]
-        work = np.concatenate([*(each.ravel() for each in loads), share * site.uplift])
+        work = np.concatenate([*(each.ravel() for each in loads), share * problem.uplift])
         return work, np.concatenate([self.soil.ravel(), top.ravel(), self.footing])
 
     def velocities(self, solution: Solution) -> Velocities:

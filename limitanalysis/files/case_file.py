@@ -6,9 +6,9 @@ import warnings
 from os import PathLike
 from typing import Any
 
+from limitanalysis.case.case import Case
+from limitanalysis.errors import InputError
 from limitanalysis.files.text import read_text
-from limitanalysis.model.case import Case
-from limitanalysis.model.errors import InputError
 
 MAX_BYTES = 2**20
 _CAPITAL_FLAG = re.compile(r"^(\s*\w+\s*=\s*)(true|false)\b", re.IGNORECASE | re.MULTILINE)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
-from limitanalysis.model.errors import InputError
+from limitanalysis.errors import InputError
 
 #: Spreadsheets keep this many significant figures when they save a table again.
 FIGURES = 9

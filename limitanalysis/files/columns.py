@@ -4,8 +4,8 @@ import difflib
 import re
 from functools import lru_cache
 
+from limitanalysis.case.case import TABLES
 from limitanalysis.files.cells import bare
-from limitanalysis.model.case import TABLES
 
 RESULTS = ("status", "lower", "upper", "message")
 FINGERPRINT = "fingerprint"

@@ -3,10 +3,10 @@
 from os import PathLike
 from pathlib import Path
 
+from limitanalysis.errors import InputError
 from limitanalysis.files.mesh_file import FORMATS, write_mesh
 from limitanalysis.files.text import write_json
-from limitanalysis.model.errors import InputError
-from limitanalysis.model.result import Answer, Result
+from limitanalysis.results.result import Answer, Result
 
 
 def export(result: Result, answer: Answer, path: str | PathLike[str]) -> None:

@@ -10,8 +10,8 @@ from shapely.geometry import mapping, shape
 
 from geometry.curves import log_spiral
 from geometry.mechanism import Mechanism
+from limitanalysis.errors import InputError
 from limitanalysis.files.text import read_text, write_json
-from limitanalysis.model.errors import InputError
 
 FORMAT = 1
 MAX_BYTES = 16 * 2**20

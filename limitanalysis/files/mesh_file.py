@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from geometry.plane import Floats
+from limitanalysis.errors import InputError
 from limitanalysis.files.text import writing
-from limitanalysis.model.errors import InputError
-from limitanalysis.model.result import FieldMesh
+from limitanalysis.results.result import FieldMesh
 
 #: The formats that keep every field and read back. Gmsh does so only in binary 2.2.
 FORMATS = {".vtu": "vtu", ".vtk": "vtk", ".msh": "gmsh22"}

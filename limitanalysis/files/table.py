@@ -9,9 +9,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from limitanalysis.errors import InputError
 from limitanalysis.files.cells import bare, is_number
 from limitanalysis.files.text import read_text
-from limitanalysis.model.errors import InputError
 
 MAX_BYTES = 2**29
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")

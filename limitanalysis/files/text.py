@@ -9,7 +9,7 @@ from itertools import islice
 from os import PathLike
 from pathlib import Path
 
-from limitanalysis.model.errors import InputError
+from limitanalysis.errors import InputError
 
 _PIECE = 2**16
 _MARKS = (

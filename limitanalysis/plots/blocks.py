@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 
 from geometry.layout import AIR
 from geometry.plane import Floats, length
-from limitanalysis.blocks.field import BlockField
-from limitanalysis.blocks.verify import velocity
-from limitanalysis.model.result import Answer, Result
+from limitanalysis.mechanisms.check import velocity
+from limitanalysis.mechanisms.field import BlockField
 from limitanalysis.plots.section import DISSIPATION, INK, LOAD, draw_section
+from limitanalysis.results.result import Answer, Result
 
 _BLOCK = "#8fb8de"
 

@@ -16,14 +16,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from geometry.plane import Floats
+from limitanalysis.errors import InputError, unknown
 from limitanalysis.files.cells import is_number, read_number, value_text
 from limitanalysis.files.columns import case_key
-from limitanalysis.files.sweep_output import read_results
 from limitanalysis.files.table import as_dicts
 from limitanalysis.methods import NAMES
-from limitanalysis.model.errors import InputError, unknown
 from limitanalysis.plots.chart_layout import Layout, Row, arrange, column
 from limitanalysis.plots.figure import new_figure, save
+from limitanalysis.studies.sweep.output import read_results
 
 #: Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")

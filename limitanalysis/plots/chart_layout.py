@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from limitanalysis.errors import InputError, unknown
 from limitanalysis.files.cells import bare, decimal_mark, is_number, read_number, value_text
 from limitanalysis.files.columns import FINGERPRINT, RESULTS, case_key, key_type, plain
 from limitanalysis.methods import NAMES
-from limitanalysis.model.errors import InputError, unknown
 
 MAX_CURVES = 12
 MAX_PANELS = 16

@@ -13,10 +13,10 @@ from matplotlib.tri import Triangulation
 from scipy.spatial import KDTree
 
 from geometry.plane import Floats, length
+from limitanalysis.elements.adapt import deformation
 from limitanalysis.elements.fields import StressField, VelocityField
-from limitanalysis.elements.refine import deformation
-from limitanalysis.model.result import Answer, FieldMesh, Result
 from limitanalysis.plots.section import INK, LOAD, WATER, draw_section
+from limitanalysis.results.result import Answer, FieldMesh, Result
 
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
@@ -93,7 +93,7 @@ def _shade(
 def _draw_edges(axes: Axes, field: VelocityField) -> None:
     """The mesh, with the edges on which the velocity jumps in bold."""
     meshed = field.bound.meshed
-    ends = meshed.ends * meshed.site.length
+    ends = meshed.ends * meshed.problem.length
     slip = length(field.bound.checked.jumps).mean(axis=1)
     typical = np.average(length(field.bound.checked.field.soil).mean(axis=1), weights=deformation(field.bound))
     slipping = slip > 0.1 * typical

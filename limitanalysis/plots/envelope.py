@@ -15,12 +15,12 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from geometry.plane import Floats
 from limitanalysis.circle.clay import Clay
-from limitanalysis.model.domain import MECHANISMS
-from limitanalysis.plots.envelope_summary import VERDICTS
 from limitanalysis.plots.figure import new_figure, save, set_title
 from limitanalysis.plots.section import INK, LOAD
-from limitanalysis.studies.envelope_level import Diagram, own_load
-from limitanalysis.studies.envelope_result import Envelope
+from limitanalysis.studies.envelope.level import Diagram, own_load
+from limitanalysis.studies.envelope.load_domain import MECHANISMS
+from limitanalysis.studies.envelope.result import Envelope
+from limitanalysis.studies.envelope.summary import VERDICTS
 
 _PALETTE = (
     "#8c8c8c",

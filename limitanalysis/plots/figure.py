@@ -8,10 +8,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from limitanalysis.errors import InputError
 from limitanalysis.files.text import writing
-from limitanalysis.model.errors import InputError
-from limitanalysis.model.result import Answer, Result
-from limitanalysis.plots.summary import headline
+from limitanalysis.results.result import Answer, Result
+from limitanalysis.results.summary import headline
 
 SUFFIXES = (".png", ".svg", ".pdf")
 

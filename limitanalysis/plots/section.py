@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Polygon, Rectangle
 
 from geometry.plane import Floats, turned
-from limitanalysis.model.case import Case
-from limitanalysis.model.result import Answer, Result
+from limitanalysis.case.case import Case
+from limitanalysis.results.result import Answer, Result
 
 SOILS = ("#efe3c8", "#dcc9a3", "#e6d9cf", "#cfc3a5")
 INK, LOAD, WATER, FOOTING = "#333333", "#b3261e", "#2f7fc1", "#9aa0a6"

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from limitanalysis.model.result import Answer, Result
 from limitanalysis.plots.section import draw_section
 from limitanalysis.published.estimate import SlipSurface, SlipSurfaces
+from limitanalysis.results.result import Answer, Result
 
 COLOURS = ("#1f5fa8", "#c2570c", "#2e7d32")
 _RAYS_SHOWN = 7

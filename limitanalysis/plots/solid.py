@@ -12,10 +12,10 @@ from matplotlib.colors import Colormap, Normalize, PowerNorm
 from matplotlib.figure import Figure
 
 from geometry.plane import Floats, Integers, cross, length
+from limitanalysis.case.case import Case
 from limitanalysis.circle.collapse import Collapse
-from limitanalysis.model.case import Case
-from limitanalysis.model.result import Answer, FieldMesh, Result
 from limitanalysis.plots.section import DISSIPATION, FOOTING, INK, LOAD, SOILS
+from limitanalysis.results.result import Answer, FieldMesh, Result
 
 #: From (x, y, z) to the page. The far half of the ground has z < 0.
 _VIEW = np.array([[1.0, 0], [0, 1], [-0.25, -0.55]])

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
-from limitanalysis.model.errors import InputError, NotApplicable
+from limitanalysis.errors import InputError, NotApplicable
 from limitanalysis.published.estimate import Estimate
 from limitanalysis.published.fits import fitted
 from limitanalysis.published.inputs import check, factor_named, tilts_too_far, vanished

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from geometry.plane import Floats
-from limitanalysis.model.result import FieldMesh, Status
+from limitanalysis.results.result import FieldMesh, Status
 
 #: Points of the plane as x + iy, in which a log spiral is an exponential.
 Complexes = NDArray[np.complexfloating[Any, Any]]

@@ -3,7 +3,7 @@
 import math
 from functools import cache
 
-from limitanalysis.model.errors import NotApplicable
+from limitanalysis.errors import NotApplicable
 from limitanalysis.published.coefficients import SARMA_CHEN
 
 Coefficients = tuple[float, float, float]

@@ -12,7 +12,7 @@ import numpy as np
 
 from geometry.curves import as_points
 from geometry.plane import Floats
-from limitanalysis.model.errors import InputError, NotApplicable
+from limitanalysis.errors import InputError, NotApplicable
 from limitanalysis.published.estimate import Estimate, SlipSurface
 from limitanalysis.published.inputs import check, factor_named, tilts_too_far
 from limitanalysis.published.search import least

@@ -3,7 +3,7 @@
 import math
 from numbers import Real
 
-from limitanalysis.model.errors import InputError, unknown
+from limitanalysis.errors import InputError, unknown
 from limitanalysis.published.estimate import Estimate
 
 FACTORS = ("Nc", "Nq", "Ngamma")

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from limitanalysis import published
-from limitanalysis.model.case import WATER_UNIT_WEIGHT, Case
-from limitanalysis.model.errors import NotApplicable
-from limitanalysis.model.result import Answer
-from limitanalysis.model.settings import Settings
+from limitanalysis.case.case import WATER_UNIT_WEIGHT, Case
+from limitanalysis.errors import NotApplicable
 from limitanalysis.published.estimate import Estimate, SlipSurface, SlipSurfaces
 from limitanalysis.published.inputs import FACTORS
 from limitanalysis.published.turning_block import TurningBlock, spiral_capacity
+from limitanalysis.results.result import Answer
+from limitanalysis.settings import Settings
 
 _SHEAR = ("load.inclination", "seismic.kh_structure")
 _SUMMED = "c·Nc + q·Nq + ½γB·Nγ, with each factor minimised alone"

@@ -3,7 +3,7 @@
 import math
 from functools import cache
 
-from limitanalysis.model.errors import NotApplicable
+from limitanalysis.errors import NotApplicable
 from limitanalysis.published.coefficients import SENOON_CURVES, SENOON_RATIOS
 from limitanalysis.published.estimate import Estimate
 from limitanalysis.published.friction_circle import require_friction

@@ -14,7 +14,7 @@ from scipy.special import exprel
 
 from geometry.curves import as_points
 from geometry.plane import Floats
-from limitanalysis.model.errors import InputError, NotApplicable, unknown
+from limitanalysis.errors import InputError, NotApplicable, unknown
 from limitanalysis.published.estimate import Complexes, Estimate, SlipSurface
 from limitanalysis.published.inputs import check, factor_named, vanished
 from limitanalysis.published.search import least

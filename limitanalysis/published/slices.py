@@ -14,7 +14,7 @@ from scipy.special import exprel
 
 from geometry.curves import as_points
 from geometry.plane import Floats
-from limitanalysis.model.errors import NotApplicable
+from limitanalysis.errors import NotApplicable
 from limitanalysis.published.estimate import Complexes, Estimate, SlipSurface
 from limitanalysis.published.inputs import check, tilts_too_far
 from limitanalysis.published.search import least

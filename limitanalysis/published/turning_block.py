@@ -18,7 +18,7 @@ from scipy.special import exprel
 from geometry.curves import as_points
 from geometry.plane import Flags, Floats
 from geometry.profile import Profile
-from limitanalysis.model.errors import InputError, NotApplicable
+from limitanalysis.errors import InputError, NotApplicable
 from limitanalysis.published.estimate import Complexes, Estimate, SlipSurface
 from limitanalysis.published.inputs import check, tilts_too_far
 from limitanalysis.published.search import least

@@ -1,6 +1,6 @@
 """Cases whose capacity, in kPa, is one bearing capacity factor."""
 
-from limitanalysis.model.case import Case
+from limitanalysis.case.case import Case
 
 _UNIT_LOADS = {"Nc": {"cohesion": 1.0}, "Nq": {"surcharge": 1.0}, "Ngamma": {"unit_weight": 2.0}}
 

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass
 from importlib import import_module
 
-from limitanalysis.model.settings import Progress
+from limitanalysis.settings import Progress
 from validation.papers import MODULES
 from validation.suite.cell import VERDICTS, Cell, Verdict
 from validation.suite.paper import Known, Paper, Survey, Table

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from limitanalysis.model.result import FORMAT
-from limitanalysis.plots.summary import text_block
+from limitanalysis.results.result import FORMAT
+from limitanalysis.results.summary import text_block
 from validation.suite.cell import VERDICTS, Cell
 from validation.suite.run import Outcome, Run
 

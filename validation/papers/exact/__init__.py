@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from limitanalysis import published
-from limitanalysis.model.case import Case
-from limitanalysis.model.errors import NotApplicable
-from limitanalysis.model.result import Result
-from limitanalysis.model.settings import Settings
-from limitanalysis.studies.capacity import run_methods
+from limitanalysis.case.case import Case
+from limitanalysis.errors import NotApplicable
+from limitanalysis.results.result import Result
+from limitanalysis.settings import Settings
+from limitanalysis.studies.solve import run_methods
 from validation.papers.exact.characteristics import smooth_strip
 from validation.suite.cases import factor_case
 from validation.suite.cell import Cell

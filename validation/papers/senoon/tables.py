@@ -8,7 +8,7 @@ import numpy as np
 
 from geometry.plane import Floats
 from limitanalysis import published
-from limitanalysis.model.errors import NotApplicable
+from limitanalysis.errors import NotApplicable
 from limitanalysis.published.coefficients import SENOON_CURVES, SENOON_RATIOS
 from limitanalysis.published.regressions import COLUMNS, PAPER_UNIT_WEIGHT
 from validation.suite.cell import Cell, Slip, half_unit

@@ -1,0 +1,1 @@
+"""What the user describes: footing, ground and loads."""

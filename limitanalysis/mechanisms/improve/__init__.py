@@ -1,0 +1,1 @@
+"""Improving a mechanism by moving, splitting and merging its blocks."""

@@ -1,1 +1,0 @@
-"""The problem and its answer: the case, strength criteria, loads and results."""

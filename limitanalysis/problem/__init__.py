@@ -1,0 +1,1 @@
+"""A case as the engines need it, without units."""

@@ -1,0 +1,1 @@
+"""What the methods return, and its summary in words."""

@@ -1,0 +1,198 @@
+"""What every method returns."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
+
+from limitanalysis.case.case import Case
+from limitanalysis.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from geometry.mechanism import Mechanism
+    from geometry.plane import Floats, Integers
+
+FORMAT = 1
+Kind = Literal["upper", "lower", "estimate"]
+Status = Literal["ok", "ground_unstable", "no_capacity", "failed"]
+
+
+@dataclass(frozen=True, eq=False)
+class FieldMesh:
+    """A field as plain arrays, ready to be written."""
+
+    points: Floats  #: (points, 2 or 3), in m
+    cells: Mapping[str, Integers]  #: by meshio's cell type, such as "triangle", "line" or "tetra"
+    point_data: Mapping[str, Floats]
+    cell_data: Mapping[str, Floats]  #: over all cells, in the order of ``cells``
+
+
+class Field(Protocol):
+    """A collapse mechanism or a stress field."""
+
+    #: The module of ``limitanalysis.plots`` whose ``draw(figure, result, answer)`` shows it.
+    picture: ClassVar[str]
+
+    def mesh(self) -> FieldMesh:
+        """The field for export."""
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """One method's value. ``capacity`` is in kPa: 0 with the two zero-capacity statuses, and None if it failed."""
+
+    method: str
+    kind: Kind
+    capacity: float | None
+    status: Status = "ok"
+    parameters: Mapping[str, float] = dataclasses.field(default_factory=dict)  #: of the critical shape
+    details: Mapping[str, Any] = dataclasses.field(default_factory=dict, repr=False)  #: plain JSON values
+    warnings: tuple[str, ...] = ()
+    note: str = ""  #: what the value is a value of, or why it is zero
+    field: Field | None = dataclasses.field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The entry under ``results`` in the JSON."""
+        head = {"method": self.method, "kind": self.kind, "capacity": self.capacity, "status": self.status}
+        return {**head, "note": self.note, "parameters": dict(self.parameters), **self.details}
+
+
+def relative_gap(lower: float, upper: float) -> float:
+    """Upper less lower, over their mean."""
+    return 2 * (upper - lower) / (upper + lower) if upper + lower > 0 else 0.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The answers of one or more methods to a case, and the best verified bounds among them, in kPa."""
+
+    case: Case
+    results: tuple[Answer, ...]
+    skipped: Mapping[str, str] = dataclasses.field(default_factory=dict)  #: why each other method does not apply
+
+    def _best(self, kind: Kind) -> Answer | None:
+        sign = 1 if kind == "upper" else -1
+        found = [answer for answer in self.results if answer.kind == kind and answer.capacity is not None]
+        return min(found, key=lambda answer: sign * (answer.capacity or 0.0), default=None)
+
+    @property
+    def _crossed(self) -> bool:
+        lower, upper = self._best("lower"), self._best("upper")
+        return bool(lower and upper and upper.status == "ok" and (lower.capacity or 0) > (upper.capacity or 0))
+
+    @property
+    def status(self) -> Status:
+        """``ok``, ``ground_unstable`` (it fails unloaded), ``no_capacity`` (it slides or overturns) or ``failed``."""
+        bounds = {answer.status for answer in self.results if answer.kind != "estimate"} - {"failed"}
+        statuses = bounds or {answer.status for answer in self.results}
+        order: tuple[Status, ...] = ("ground_unstable", "no_capacity", "ok")
+        return "failed" if self._crossed else next((status for status in order if status in statuses), "failed")
+
+    @property
+    def upper(self) -> float | None:
+        """The least verified upper bound."""
+        best = self._best("upper")
+        return None if best is None or self._crossed else best.capacity
+
+    @property
+    def lower(self) -> float | None:
+        """The greatest verified lower bound."""
+        best = self._best("lower")
+        if self.upper == 0:
+            return 0.0
+        return None if best is None or self._crossed else best.capacity
+
+    @property
+    def gap(self) -> float | None:
+        """Upper less lower, over their mean."""
+        return None if self.lower is None or self.upper is None else relative_gap(self.lower, self.upper)
+
+    @property
+    def governing(self) -> Answer | None:
+        """The answer that is drawn and exported: the least upper bound with a field, or else the first field."""
+        drawn = [answer for answer in self.results if answer.field is not None]
+        return min(drawn, key=lambda a: (0, a.capacity or 0.0) if a.kind == "upper" else (1, 0.0), default=None)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The parameters of the governing shape."""
+        return dict(self.governing.parameters) if self.governing else {}
+
+    @property
+    def field(self) -> Any:
+        """The governing field, as plain arrays; None if there is none."""
+        return self.governing.field if self.governing else None
+
+    @property
+    def mechanism(self) -> Mechanism | None:
+        """The governing mechanism as shapely polygons, if it is made of rigid blocks."""
+        return getattr(self.field, "mechanism", None)
+
+    def is_unsafe(self, answer: Answer) -> bool:
+        """Whether an estimate lies above a verified upper bound by more than rounding."""
+        above = self.upper is not None and (answer.capacity or 0.0) > self.upper * (1 + 1e-9)
+        return answer.kind == "estimate" and above
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Everything that the reader of the numbers should know."""
+        from limitanalysis.case.advice import doubts
+
+        found = doubts(self.case) + [warning for answer in self.results for warning in answer.warnings]
+        for answer in filter(self.is_unsafe, self.results):
+            found.append(
+                f"{answer.method} is unsafe here: its {answer.capacity:.4g} kPa lies above the verified upper bound "
+                f"of {self.upper:.4g} kPa."
+            )
+        if self._crossed:
+            found.append("A lower bound lies above an upper bound, so neither is given.")
+        return tuple(dict.fromkeys(found))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        results = [{**answer.to_dict(), "unsafe": self.is_unsafe(answer)} for answer in self.results]
+        if self._crossed:
+            results = [{**entry, "capacity": None, "status": "failed"} for entry in results]
+        bracket = {"status": self.status, "unit": "kPa", "lower": self.lower, "upper": self.upper, "gap": self.gap}
+        remarks = {"skipped": dict(self.skipped), "warnings": list(self.warnings)}
+        return {"format": FORMAT, **bracket, "results": results, **remarks, "case": self.case.to_dict()}
+
+    def answer(self, method: str | None = None, kind: Kind | None = None) -> Answer:
+        """The answer of a method or of a kind, the upper bound first; or with neither, the governing one."""
+        if method is None and kind in (None, "upper") and self.governing and kind in (None, self.governing.kind):
+            return self.governing
+        found = [answer for answer in self.results if method in (None, answer.method) and kind in (None, answer.kind)]
+        if not found:
+            held = ", ".join(f"{answer.method} ({answer.kind})" for answer in self.results)
+            raise InputError(f"this result has no answer '{' '.join(filter(None, [method, kind]))}': it holds {held}")
+        return min(found, key=lambda answer: answer.kind != "upper")
+
+    def plot(self, path: str | PathLike[str] | None = None, *, method: str | None = None) -> Figure:
+        """Draw the collapse, and save it if a path is given (.png, .svg or .pdf)."""
+        from limitanalysis.plots.figure import picture
+
+        return picture(self, self.answer(method), path)
+
+    def export(self, path: str | PathLike[str], *, method: str | None = None, kind: Kind | None = None) -> None:
+        """Write the field as a mesh (.vtu, .vtk, .msh), the blocks (.geojson) or the whole result (.json).
+
+        ``kind="lower"`` writes the stress field in place of the collapse.
+        """
+        from limitanalysis.files.export import export
+
+        export(self, self.answer(method, kind), path)
+
+    def __repr__(self) -> str:
+        from limitanalysis.results.summary import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from limitanalysis.results.summary import as_html
+
+        return as_html(self)

@@ -1,0 +1,52 @@
+"""How hard a method should try, and how it reports progress."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from limitanalysis.errors import InputError
+
+DEFAULT_GAP = 0.05
+DEFAULT_TIME_LIMIT = 60.0
+
+#: Receives one line of text that replaces the one before.
+Progress = Callable[[str], None]
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The effort for one method. The clock starts when the settings are made."""
+
+    gap: float = DEFAULT_GAP  #: (upper − lower) over their mean, at which a bracket is good enough
+    time_limit: float = DEFAULT_TIME_LIMIT  #: seconds, after which the best answer so far is returned
+    progress: Progress | None = None
+    threads: int = field(default_factory=available_cores)  #: 1 inside a sweep's worker
+    started: float = field(default_factory=time.monotonic)
+
+    def __post_init__(self) -> None:
+        if not 0 < self.gap < 2:
+            raise InputError(f"gap = {self.gap:g}: it is a fraction above 0 and below 2, such as 0.05 for 5 %")
+        if math.isnan(self.time_limit) or self.time_limit <= 0:
+            raise InputError(f"time limit = {self.time_limit:g}: it must be above 0 seconds")
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the start."""
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the time limit; negative once it has passed."""
+        return self.time_limit - self.elapsed
+
+    def report(self, message: str) -> None:
+        """Tell whoever is waiting how the work stands."""
+        if self.progress is not None:
+            self.progress(message)

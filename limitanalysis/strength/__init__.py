@@ -1,0 +1,1 @@
+"""Strength criteria, one to a file."""

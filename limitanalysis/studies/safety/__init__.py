@@ -1,0 +1,1 @@
+"""Factors of safety and the yield acceleration."""
