@@ -5,11 +5,13 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import shapely
 
 from geometry.plane import Flags, Floats, Point, ShapeError, as_pair, length, place, project
+from geometry.survey import Pairs, as_pairs, heights
 
 #: Points closer than this share of the footing's width are the same point.
 SNAP = 1e-6
@@ -19,73 +21,140 @@ REACH = 1e4
 
 @dataclass(frozen=True)
 class Profile:
-    """A cross-section of the ground, in m and degrees, about the centre of the footing's base.
+    """A cross-section of the ground. Angles are in degrees.
 
+    The ground is a surveyed ``line``; or it is level ``embedment`` above the origin, with one slope towards +x.
     ``slope_height`` and ``bedrock_depth`` are measured from the crest, and are infinite where there is no limit.
     """
 
-    width: float
+    width: float  #: of the footing; 0 if there is none
     embedment: float = 0.0
     slope_angle: float = 0.0
     setback: float = 0.0
     slope_height: float = math.inf
     bedrock_depth: float = math.inf
+    line: Pairs = ()
+    rock: Pairs = ()  #: the top of the bedrock, in place of its depth
+    origin: tuple[float, float] = (0.0, 0.0)  #: the centre of the footing's base
+    unit: float = 1.0  #: what stands for the width where there is no footing
+
+    @property
+    def size(self) -> float:
+        """The length beside which others are large or small."""
+        return self.width or self.unit
 
     @property
     def tolerance(self) -> float:
         """The distance within which two points are one."""
-        return SNAP * self.width
+        return SNAP * self.size
 
-    @property
+    @cached_property
+    def top(self) -> float:
+        """The y of the highest ground."""
+        return max(y for _, y in self.line) if self.line else self.origin[1] + self.embedment
+
+    @cached_property
     def bedrock(self) -> float:
-        """The y of the bedrock."""
-        return self.embedment - self.bedrock_depth
+        """The y of the bedrock, where it is lowest."""
+        return min(y for _, y in self.rock) if self.rock else self.top - self.bedrock_depth
+
+    @cached_property
+    def floor(self) -> Floats | None:
+        """The top of the bedrock as a line, if there is any."""
+        return np.array(self.rock or [(self.origin[0], self.bedrock)]) if math.isfinite(self.bedrock) else None
+
+    @cached_property
+    def drop(self) -> float:
+        """From the highest ground to the lowest: 0 on level ground, and infinite if nothing ends the slope."""
+        if self.line:
+            return self.top - min(y for _, y in self.line)
+        return min(self.slope_height, self.bedrock_depth) if self.slope_angle > 0 else 0.0
 
     @property
     def crest(self) -> Floats:
-        """The top of the slope."""
-        return np.array([self.width / 2 + self.setback, self.embedment])
-
-    @property
-    def drop(self) -> float:
-        """The height of the face of soil: 0 on level ground, and infinite if nothing ends the slope."""
-        return min(self.slope_height, self.bedrock_depth) if self.slope_angle > 0 else 0.0
+        """The top of the slope: the highest point that is nearest to the lowest."""
+        if self.line:
+            return self._extremes[0].copy()
+        return np.add(self.origin, [self.width / 2 + self.setback, self.embedment])
 
     @property
     def toe(self) -> Floats:
         """Where the face ends; the crest on level ground, and very far away on an unbounded slope."""
+        if self.line:
+            return self._extremes[1].copy()
         if self.drop == 0:
             return self.crest
         angle = math.radians(self.slope_angle)
-        drop = self.drop if math.isfinite(self.drop) else REACH * self.width * math.sin(angle)
+        drop = self.drop if math.isfinite(self.drop) else REACH * self.size * math.sin(angle)
         return self.crest + drop * np.array([0.0 if self.slope_angle == 90 else 1 / math.tan(angle), -1.0])
+
+    @cached_property
+    def _extremes(self) -> tuple[Floats, Floats]:
+        line = np.array(self.line)
+        high, low = line[line[:, 1] == self.top], line[line[:, 1] == line[:, 1].min()]
+        first, second = np.divmod(np.abs(high[:, :1] - low[:, 0]).argmin(), len(low))
+        return high[first], low[second]
+
+    @cached_property
+    def ground(self) -> Floats:
+        """The ground as a line, before the footing is dug into it."""
+        if self.line:
+            return np.array(self.line)
+        return np.array([self.crest, self.toe] if self.drop > 0 else [(self.origin[0], self.top)])
+
+    @cached_property
+    def shoulders(self) -> Floats:
+        """The y up to which the footing's left and right sides reach: that of the ground across its width."""
+        if not self.line:
+            return np.array([self.top, self.top])
+        return ground_at_edges(self.ground, self.origin[0], self.width)
 
     @cached_property
     def surface(self) -> Floats:
         """The corners of the soil's surface from left to right, the footing's sides and base included."""
-        half, top, far = self.width / 2, self.embedment, REACH * self.width
-        points = [(-far, top), (-half, top), (-half, 0.0), (half, 0.0), (half, top)]
-        if self.drop > 0:
-            if self.slope_angle == 90 and self.setback <= self.tolerance:
-                points.pop()
-            else:
-                points.append(tuple(self.crest))
-            points.append(tuple(self.toe))
-        points.append((points[-1][0] + far, points[-1][1]))
-        corners = np.array(points)
+        points, (x, y), half = self.ground, self.origin, self.width / 2
+        if self.width:
+            left, right = x - half, x + half
+            before, after = points[:, 0] < left - self.tolerance, points[:, 0] > right + self.tolerance
+            # Beside a step that the footing's edge touches, its side meets the ground beyond the step.
+            first = points[np.abs(points[:, 0] - left) <= self.tolerance, 1][:1].tolist() or [heights(points, left)]
+            last = points[np.abs(points[:, 0] - right) <= self.tolerance, 1][-1:].tolist() or [heights(points, right)]
+            sides = np.minimum([*first, *last], self.shoulders)
+            notch = np.column_stack([[left] * 3 + [right] * 3, [*first, sides[0], y, y, sides[1], *last]])
+            notch[np.abs(notch[:, 1] - y) <= self.tolerance, 1] = y
+            points = np.vstack([points[before], notch, points[after]])
+        far = np.array([REACH * self.size, 0.0])
+        corners = np.vstack([points[0] - far, points, points[-1] + far])
         return corners[np.r_[True, length(np.diff(corners, axis=0)) > self.tolerance]]
 
-    def scaled(self, factor: float) -> "Profile":
-        """The same section with every length multiplied."""
-        names = ("width", "embedment", "setback", "slope_height", "bedrock_depth")
-        return replace(self, **{name: getattr(self, name) * factor for name in names})
+    def moved(self, origin: Point, unit: float) -> "Profile":
+        """The same section in coordinates with this origin and this unit of length."""
 
-    def soil(self, left: float, right: float, bottom: float) -> shapely.Polygon:
-        """The soil between two verticals and above a level."""
-        floor = min(bottom, self.toe[1]) - self.width
-        whole = shapely.Polygon([*self.surface, (self.surface[-1, 0], floor), (self.surface[0, 0], floor)])
-        clipped = whole & shapely.box(left, max(bottom, self.bedrock), right, self.embedment + self.width)
-        return max(shapely.get_parts(clipped), key=lambda part: part.area, default=shapely.Polygon())
+        def points(given: Pairs) -> Pairs:
+            return as_pairs((np.reshape(given, (-1, 2)) - origin) / unit)
+
+        names = ("width", "embedment", "setback", "slope_height", "bedrock_depth", "unit")
+        lengths: dict[str, Any] = {name: getattr(self, name) / unit for name in names}
+        return replace(
+            self, line=points(self.line), rock=points(self.rock), origin=points((self.origin,))[0], **lengths
+        )
+
+    def without_footing(self, unit: float) -> "Profile":
+        """The ground alone."""
+        return replace(self, width=0.0, setback=self.setback + self.width / 2, unit=unit)
+
+    def soil(self, left: float, right: float, bottom: float) -> shapely.Geometry:
+        """The soil between two verticals and above a level. Bedrock that crops out can cut it into several polygons."""
+        under = min(max(bottom, self.bedrock), self.surface[:, 1].min()) - self.size
+
+        def below(line: Floats) -> shapely.Polygon:
+            ends = min(left, line[0, 0]) - self.size, max(right, line[-1, 0]) + self.size
+            corners = [(ends[0], under), (ends[0], line[0, 1]), *line, (ends[1], line[-1, 1]), (ends[1], under)]
+            return shapely.Polygon(corners)
+
+        soil = below(self.surface) & shapely.box(left, max(bottom, self.bedrock), right, self.top + self.size)
+        parts = shapely.get_parts(soil - below(np.array(self.rock)) if self.rock else soil)
+        return shapely.union_all(parts[shapely.area(parts) > 0])
 
     def nearest(self, points: Floats) -> tuple[Floats, Floats]:
         """The nearest points of the surface, and their places along it: corner number plus fraction."""
@@ -100,9 +169,10 @@ class Profile:
     def on_footing(self, points: Floats) -> Flags:
         """Which of the surface's points the footing touches."""
         slack = self.tolerance / 4
-        x, y = np.abs(points[:, 0]), points[:, 1]
-        beside = (x <= self.width / 2 + slack) & (y > slack) & (y < self.embedment - slack)
-        return beside | ((x < self.width / 2 - slack) & (np.abs(y) <= slack))
+        x, y = np.abs(points[:, 0] - self.origin[0]), points[:, 1] - self.origin[1]
+        below = points[:, 1] < self.shoulders[(points[:, 0] > self.origin[0]).astype(int)] - slack
+        sides = (x <= self.width / 2 + slack) & (y > slack) & below & (self.width > 0)
+        return sides | ((x < self.width / 2 - slack) & (np.abs(y) <= slack))
 
     def exit(self, start: Point, heading: float) -> Floats:
         """Where a straight line from ``start`` first leaves the soil; ``heading`` in degrees anticlockwise from +x."""
@@ -134,6 +204,16 @@ class Profile:
         between = self._corners[math.floor(min(first, last)) + 1 : math.ceil(max(first, last))]
         inside = [(z.real, z.imag) for z in between if min(abs(z - each) for each in ends) > self.tolerance]
         return np.array(inside if first < last else inside[::-1]).reshape(-1, 2)
+
+
+def ground_at_edges(line: Floats, centre: float, width: float) -> Floats:
+    """The ground's y at the two edges of a footing. At a step on an edge, it is that on the footing's side."""
+    found = []
+    for side in (1, -1):
+        edge = centre - side * width / 2
+        step = line[np.abs(line[:, 0] - edge) <= SNAP * width, 1]
+        found.append(step[-1 if side > 0 else 0] if len(step) else heights(line, edge))
+    return np.array(found)
 
 
 def as_profile(profile: object) -> Profile:

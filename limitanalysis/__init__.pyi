@@ -1,10 +1,11 @@
 from . import published as published
 from .case.case import Case as Case
-from .case.case import Footing as Footing
-from .case.case import Ground as Ground
-from .case.case import Load as Load
-from .case.case import Seismic as Seismic
-from .case.case import Soil as Soil
+from .case.tables import Footing as Footing
+from .case.tables import Ground as Ground
+from .case.tables import Load as Load
+from .case.tables import Seismic as Seismic
+from .case.tables import Soil as Soil
+from .case.tables import Surcharge as Surcharge
 from .errors import InputError as InputError
 from .files.case_file import read_case as read_case
 from .files.mechanism_file import read_mechanism as read_mechanism

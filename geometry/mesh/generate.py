@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 
 from geometry.mesh.simplex import Mesh, side_lengths
 from geometry.plane import Floats, Integers, cross, length
@@ -21,14 +20,8 @@ class Apex:
     rings: int = 0  #: each a third the size of the one before
 
 
-def first_mesh(
-    ground: shapely.Polygon, levels: Sequence[float], apexes: Sequence[Apex], grading: float
-) -> tuple[Mesh, Integers]:
-    """A mesh whose edges follow the levels, and the nodes of the apexes. Sizes grow by ``grading`` × the distance."""
-    left, _, right, _ = ground.bounds
-    lines = [shapely.LineString([(left - 1, level), (right + 1, level)]) for level in levels]
-    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.union_all([ground.boundary, *lines]))))
-    mesh = Mesh.of(faces[shapely.contains(ground, shapely.point_on_surface(faces))])
+def graded(mesh: Mesh, apexes: Sequence[Apex], grading: float) -> tuple[Mesh, Integers]:
+    """A finer mesh, and the nodes of the apexes. Sizes grow by ``grading`` × the distance from them."""
     centres, sizes = np.array([apex.point for apex in apexes]), np.array([apex.size for apex in apexes])
     apart = np.where(np.eye(len(apexes)), np.inf, length(centres[:, None] - centres)).min(axis=1)
     sizes = np.clip(2 * apart, sizes / 30, sizes)

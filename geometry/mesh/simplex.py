@@ -1,7 +1,7 @@
 """Meshes of triangles, and the two changes that make them: splitting an edge and flipping one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ class Mesh:
     points: Floats
     triangles: Integers
     regions: Integers  #: of each triangle; no change moves an edge between two regions
+    boundaries: Mapping[str, Integers] = field(default_factory=dict)  #: by name, the two nodes of each outer edge
 
     @classmethod
     def of(cls, faces: np.ndarray) -> "Mesh":
@@ -50,9 +51,21 @@ class Mesh:
     @cached_property
     def edge_of(self) -> Integers:
         """(triangles, 3): the edge that each side is."""
-        first, last = self.triangles, self.triangles[:, [1, 2, 0]]
-        keys = np.minimum(first, last).astype(np.int64) * len(self.points) + np.maximum(first, last)
-        return np.unique(keys, return_inverse=True)[1].reshape(-1, 3)
+        return np.unique(self._keys(self.triangles, self.triangles[:, [1, 2, 0]]), return_inverse=True)[1].reshape(
+            -1, 3
+        )
+
+    def _keys(self, first: Integers, last: Integers) -> Integers:
+        return np.minimum(first, last).astype(np.int64) * len(self.points) + np.maximum(first, last)
+
+    def named(self, names: Callable[[Floats], Mapping[str, Flags]]) -> "Mesh":
+        """The same with boundaries, which a function tells from the ends (n, 2, 2) of the outer edges."""
+        outer = self.edges[self.sides[:, 1] < 0]
+        return replace(self, boundaries={name: outer[these] for name, these in names(self.points[outer]).items()})
+
+    def boundary(self, name: str) -> Flags:
+        """The edges of a boundary."""
+        return np.isin(self._keys(*self.edges.T), self._keys(*self.boundaries[name].T))
 
     @cached_property
     def sides(self) -> Integers:
@@ -97,7 +110,12 @@ class Mesh:
             triangles = np.vstack([triangles[~busy], np.c_[a, middle, c], np.c_[middle, b, c]])
             waiting = np.vstack([waiting[~busy], np.c_[none, none, third], np.c_[none, second, none]])
             ancestors = np.r_[ancestors[~busy], ancestors[busy], ancestors[busy]]
-        return Mesh(points, triangles, self.regions[ancestors]), ancestors
+        boundaries = {}
+        for name in self.boundaries:
+            edges = self.boundary(name)
+            (first, last), middle = self.edges[edges & marked].T, added[edges & marked]
+            boundaries[name] = np.vstack([self.edges[edges & ~marked], np.c_[first, middle], np.c_[middle, last]])
+        return Mesh(points, triangles, self.regions[ancestors], boundaries), ancestors
 
     def flipped(self, kept: Integers | None = None, metric: Floats | None = None) -> "Mesh":
         """Flip edges until the mesh is Delaunay, but for those between regions and those at the nodes ``kept``.
@@ -128,7 +146,7 @@ class Mesh:
             chosen = wanted & (best[pairs] == rank[:, None]).all(axis=1)
             triangles = mesh.triangles.copy()
             triangles[pairs[chosen, 0]], triangles[pairs[chosen, 1]] = np.c_[a, d, c][chosen], np.c_[b, c, d][chosen]
-            mesh = Mesh(mesh.points, triangles, mesh.regions)
+            mesh = replace(mesh, triangles=triangles)
         return mesh
 
 

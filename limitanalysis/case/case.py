@@ -1,120 +1,35 @@
-"""A footing, its ground and its loads, under the names of the case file. Units are kN, m, kPa and degrees."""
+"""A footing, its ground and its loads, under the names of the case file."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict
 
 from geometry.profile import Profile
-from limitanalysis.errors import InputError, unknown
+from geometry.section import Survey
+from limitanalysis.case.ground import check_ground, survey_of
+from limitanalysis.case.tables import (
+    SUBTABLES,
+    TABLES,
+    Footing,
+    Ground,
+    Load,
+    Seismic,
+    Soil,
+    Surcharge,
+    misplaced,
+    refuse_unknown,
+)
+from limitanalysis.case.units import SYSTEMS, UnitSystem
+from limitanalysis.errors import InputError, NotApplicable, unknown
 
-MAX_LAYERS = 20
-WATER_UNIT_WEIGHT = 9.81
-#: Equal profiles are one object, so that a search works out its surface once.
-_profile = lru_cache(maxsize=32)(Profile)
+MAX_LAYERS, MAX_ZONES, MAX_SURCHARGES = 20, 50, 50
+#: Keys that need their table's name before them: alone they are everyday headings, which a table of cases only copies.
+_EVERYDAY = {"name", "x", "top", "zone", "surface", "bedrock", "water_table", "pressure", "hold", "extent", "shear"}
+_EVERYDAY |= {"a", "s", "extension", "from_x", "to_x"}
 
-
-def _not_a_flag(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("input should be a number")
-    return value
-
-
-Number = Annotated[float, Field(ge=-1e9, le=1e9), BeforeValidator(_not_a_flag)]
-NotNegative = Annotated[float, Field(ge=0, le=1e9), BeforeValidator(_not_a_flag)]
-Positive = Annotated[float, Field(gt=0, le=1e9), BeforeValidator(_not_a_flag)]
-Shape = Annotated[Literal["strip", "circle"], BeforeValidator(lambda text: str(text).strip().lower())]
-
-
-class _Table(BaseModel):
-    """One table of the case file: frozen, and checked when it is made."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-    table: ClassVar[str]
-
-    if not TYPE_CHECKING:  # type checkers keep the signature that the fields give
-
-        def __init__(self, **values: Any) -> None:
-            for key in values.keys() - type(self).model_fields.keys():
-                raise _misplaced(key, self.table) or unknown(f"key in [{self.table}]:", key, type(self).model_fields)
-            try:
-                super().__init__(**values)
-            except ValidationError as error:
-                problem = error.errors()[0]
-                key = f"{self.table}.{problem['loc'][0]}"
-                if problem["type"] == "missing":
-                    raise InputError(f"{key} is required") from None
-                reason = problem["msg"].removeprefix("Value error, ").replace("Input", "input")
-                raise InputError(f"{key} = {problem['input']!r:.60}: {reason}") from None
-
-
-class Footing(_Table):
-    """A rigid, weightless footing. ``roughness`` is the share of the soil's c and tan φ on the contact."""
-
-    table = "footing"
-    shape: Shape = "strip"
-    width: Positive
-    embedment: NotNegative = 0.0
-    roughness: Annotated[float, Field(ge=0, le=1), BeforeValidator(_not_a_flag)] = 1.0
-    rotation: bool = True
-
-
-class Soil(_Table):
-    """A horizontal layer. ``cohesion`` is at its top, and grows by ``cohesion_gradient`` per metre of depth."""
-
-    table = "soil"
-    cohesion: NotNegative = 0.0
-    cohesion_gradient: NotNegative = 0.0
-    friction_angle: Annotated[float, Field(ge=0, le=60), BeforeValidator(_not_a_flag)] = 0.0
-    unit_weight: NotNegative = 0.0
-    saturated_unit_weight: NotNegative | None = None
-    tension_cutoff: bool = False
-    thickness: Positive | None = None
-
-    @property
-    def wet_unit_weight(self) -> float:
-        """The total unit weight below the water table."""
-        return self.unit_weight if self.saturated_unit_weight is None else self.saturated_unit_weight
-
-
-class Ground(_Table):
-    """The surface, water and bedrock. ``setback`` runs from the footing's edge; depths are below the crest."""
-
-    table = "ground"
-    slope_angle: Annotated[float, Field(ge=0, le=90), BeforeValidator(_not_a_flag)] = 0.0
-    setback: NotNegative = 0.0
-    surcharge: NotNegative = 0.0
-    slope_height: NotNegative | None = None
-    water_depth: Number | None = None
-    bedrock_depth: Positive | None = None
-
-
-class Seismic(_Table):
-    """Pseudo-static coefficients: ``kh`` acts towards +x, and ``kv`` > 0 lightens."""
-
-    table = "seismic"
-    kh: Annotated[float, Field(ge=0, le=10), BeforeValidator(_not_a_flag)] = 0.0
-    kv: Annotated[float, Field(gt=-1, lt=1), BeforeValidator(_not_a_flag)] = 0.0
-    kh_structure: Annotated[float, Field(ge=-10, le=10), BeforeValidator(_not_a_flag)] | None = None
-
-
-class Load(_Table):
-    """The load at the level of the base; positive is towards +x. Only safety factors need ``vertical``."""
-
-    table = "load"
-    inclination: Annotated[float, Field(gt=-90, lt=90), BeforeValidator(_not_a_flag)] = 0.0
-    eccentricity: Number = 0.0
-    vertical: Positive | None = None
-
-
-TABLES: dict[str, type[_Table]] = {kind.table: kind for kind in (Footing, Soil, Ground, Seismic, Load)}
-
-
-def _misplaced(key: str, table: str) -> InputError | None:
-    homes = [name for name, kind in TABLES.items() if key in kind.model_fields and name != table]
-    return InputError(f"the key '{key}' belongs under [{homes[0]}]") if homes else None
+Given = Mapping[str, Any]
 
 
 def _table(name: str, values: object) -> Any:
@@ -125,138 +40,239 @@ def _table(name: str, values: object) -> Any:
     return TABLES[name](**values)
 
 
-def _layers(soil: object) -> tuple[Soil, ...]:
-    given = soil if isinstance(soil, list | tuple) else [soil]
-    if not 1 <= len(given) <= MAX_LAYERS:
-        raise InputError(f"soil has {len(given)} layers: 1 to {MAX_LAYERS} are allowed")
-    layers = []
-    for number, values in enumerate(given, 1):
+def _listed(tables: object) -> list[Any]:
+    return list(tables) if isinstance(tables, list | tuple) else [tables]
+
+
+def _label(number: int, soil: object) -> str:
+    keys = soil if isinstance(soil, Mapping) else getattr(soil, "__dict__", {})
+    name = f" ({keys['name']!s:.40})" if keys.get("name") else ""
+    return f"{'layer' if keys.get('zone') is None else 'zone'} {number + 1}{name}"
+
+
+def _soils(given: list[Any]) -> tuple[Soil, ...]:
+    zones = sum(_label(0, each).startswith("zone") for each in given)
+    if not 1 <= len(given) - zones <= MAX_LAYERS:
+        raise InputError(f"soil has {len(given) - zones} layers: 1 to {MAX_LAYERS} are allowed")
+    if zones > MAX_ZONES:
+        raise InputError(f"soil has {zones} zones: at most {MAX_ZONES} are allowed")
+    soils: list[Soil] = []
+    for number, values in enumerate(given):
         try:
-            layer = _table("soil", values)
-            if layer.thickness is None and number < len(given):
-                raise InputError("soil.thickness is required for every layer but the last")
-            if not (layer.cohesion or layer.cohesion_gradient or layer.friction_angle):
+            soils.append(_table("soil", values))
+            if not (
+                soils[-1].cohesion or soils[-1].cohesion_gradient or soils[-1].friction_angle or soils[-1].hoek_brown
+            ):
                 raise InputError("soil.cohesion = 0 and soil.friction_angle = 0: one of them must be above 0")
         except InputError as error:
-            raise InputError(f"layer {number}: {error}" if len(given) > 1 else str(error)) from None
-        layers.append(layer)
-    return tuple(layers)
+            raise InputError(f"{_label(number, values)}: {error}" if len(given) > 1 else str(error)) from None
+    layers = [number for number, soil in enumerate(soils) if not soil.zone]
+    for above, below in zip(layers, layers[1:], strict=False):
+        first, second = _label(above, soils[above]), _label(below, soils[below])
+        if soils[above].thickness is None and soils[below].top is None:
+            raise InputError(
+                f"{first}: soil.thickness is required for every layer but the last, unless the next has a soil.top"
+            )
+        if soils[above].thickness is not None and soils[below].top is not None:
+            raise InputError(f"{second}: soil.top stands in place of soil.thickness of {first}: give one of them")
+    return tuple(soils)
+
+
+def _surcharges(given: list[Any]) -> tuple[Surcharge, ...]:
+    if len(given) > MAX_SURCHARGES:
+        raise InputError(f"there are {len(given)} [[surcharge]] tables: at most {MAX_SURCHARGES} are allowed")
+    found = []
+    for number, values in enumerate(given, 1):
+        if not isinstance(values, Mapping | Surcharge):
+            raise InputError("the key 'surcharge' belongs under [ground]; a local one is a [[surcharge]] table")
+        try:
+            found.append(_table("surcharge", values))
+        except InputError as error:
+            raise InputError(f"surcharge {number}: {error}") from None
+    return tuple(found)
+
+
+def _unknown_keys(tables: Mapping[str, object], others: Mapping[str, object]) -> Iterator[InputError]:
+    for key in others:
+        yield misplaced(key, "") or unknown("table or key", key, Case.model_fields)
+    for name, given in tables.items():
+        for number, values in enumerate(listed := _listed(given)):
+            where = f"{_label(number, values)}: " if name == "soil" and len(listed) > 1 else ""
+            if isinstance(values, Mapping):
+                yield from (InputError(f"{where}{error}") for error in TABLES[name].unknown_keys(values))
 
 
 class Case(BaseModel):
-    """A whole problem. ``soil`` is one layer or a list from the top down; any part may be given as a dict."""
+    """A whole problem. ``soil`` is one layer or a list from the top down; any part may be given as a dict.
+
+    ``units`` is ``"SI"`` (kN, m, kPa) or ``"US"`` (lbf, ft, psf). With no ``footing`` it is the ground alone.
+    """
 
     model_config = ConfigDict(frozen=True)
     title: str
-    footing: Footing
+    units: str
+    footing: Footing | None
     soil: tuple[Soil, ...]
     ground: Ground
+    surcharge: tuple[Surcharge, ...]
     seismic: Seismic
     load: Load
 
     def __init__(
         self,
-        footing: Footing | Mapping[str, Any] | None = None,
-        soil: Soil | Mapping[str, Any] | Sequence[Soil | Mapping[str, Any]] | None = None,
+        footing: Footing | Given | None = None,
+        soil: Soil | Given | Sequence[Soil | Given] | None = None,
         *,
-        ground: Ground | Mapping[str, Any] | None = None,
-        seismic: Seismic | Mapping[str, Any] | None = None,
-        load: Load | Mapping[str, Any] | None = None,
+        ground: Ground | Given | None = None,
+        seismic: Seismic | Given | None = None,
+        load: Load | Given | None = None,
+        surcharge: Surcharge | Given | Sequence[Surcharge | Given] = (),
         title: str = "",
+        units: str = "SI",
         **others: object,
     ) -> None:
-        for key in others:
-            raise _misplaced(key, "") or unknown("table or key", key, type(self).model_fields)
+        given = {"ground": ground, "seismic": seismic, "load": load}
+        refuse_unknown(_unknown_keys({"footing": footing, "soil": soil, **given, "surcharge": surcharge}, others))
         if not isinstance(title, str):
             raise InputError(f"title = {title!r:.60}: it should be text in quotes")
-        given = {"footing": footing, "ground": ground, "seismic": seismic, "load": load}
+        if str(units).strip().upper() not in SYSTEMS:
+            raise InputError(f'units = {units!r:.60}: it should be "SI" (kN, m, kPa) or "US" (lbf, ft, psf)')
         tables = {name: _table(name, {} if values is None else values) for name, values in given.items()}
+        tables["footing"] = None if footing is None else _table("footing", footing)
         if soil is None:
             raise InputError("a [soil] table is required")
-        super().__init__(title=title, soil=_layers(soil), **tables)
-        self._check_depths()
+        lists = {"soil": _soils(_listed(soil)), "surcharge": _surcharges(_listed(surcharge))}
+        super().__init__(title=title, units=units.strip().upper(), **lists, **tables)
+        loads = [key for key in Load.model_fields if self.load.has(key)]
+        if self.footing is None and loads:
+            raise InputError(f"load.{loads[0]} needs a [footing] to act on; a load on the ground is a [[surcharge]]")
+        check_ground(self)
 
-    def _check_depths(self) -> None:
-        ground, embedment = self.ground, self.footing.embedment
-        if ground.bedrock_depth is not None and ground.bedrock_depth <= embedment:
-            raise InputError(
-                f"ground.bedrock_depth = {ground.bedrock_depth:g}: it must exceed footing.embedment = {embedment:g}"
-            )
-        if ground.slope_angle == 90 and ground.setback == 0 and embedment >= self.profile.drop > 0:
-            raise InputError(
-                f"ground.setback = 0: at a vertical face no higher than {embedment:g} m it must be above 0"
-            )
-        bottoms = [*self.layer_depths[1:], math.inf]
-        for layer, top, bottom in zip(self.soil, self.layer_depths, bottoms, strict=True):
-            wet = ground.water_depth is not None
-            wet = wet and max(top, ground.water_depth or 0.0) < min(bottom, self.profile.bedrock_depth)
-            if wet and layer.wet_unit_weight < WATER_UNIT_WEIGHT:
-                raise InputError(
-                    f"soil.saturated_unit_weight = {layer.wet_unit_weight:g}: below ground.water_depth it must be "
-                    f"at least that of water, {WATER_UNIT_WEIGHT}"
-                )
+    @property
+    def unit_system(self) -> UnitSystem:
+        """The names of its units, and the weight of water in them."""
+        return SYSTEMS[self.units]
+
+    @property
+    def given_footing(self) -> Footing:
+        """The footing, for a calculation that needs one."""
+        if self.footing is None:
+            raise NotApplicable("the case has no [footing], and so no capacity: use safety for the ground alone")
+        return self.footing
+
+    @property
+    def survey(self) -> Survey:
+        """The ground as lines and polygons."""
+        return survey_of(self.footing, self.soil, self.ground, self.surcharge, self.unit_system.metre)
 
     @property
     def profile(self) -> Profile:
         """The shape of the ground, for drawing mechanisms in it."""
-        ground = self.ground
-        return _profile(
-            width=self.footing.width,
-            embedment=self.footing.embedment,
-            slope_angle=ground.slope_angle if ground.slope_height != 0 else 0.0,
-            setback=ground.setback,
-            slope_height=math.inf if ground.slope_height is None else ground.slope_height,
-            bedrock_depth=math.inf if ground.bedrock_depth is None else ground.bedrock_depth,
-        )
+        return self.survey.profile
+
+    def soil_name(self, number: int) -> str:
+        """A layer or zone, counted from 0, as messages name it."""
+        return _label(number, self.soil[number])
 
     @property
     def layer_depths(self) -> list[float]:
-        """The depth of each layer's top below the crest."""
+        """The depth of each layer's top below the crest, where layers are given by their thickness."""
         return [sum((layer.thickness or 0.0 for layer in self.soil[:i]), 0.0) for i in range(len(self.soil))]
 
     @property
+    def drawn_keys(self) -> list[str]:
+        """The keys in use that describe more than level layers of Mohr–Coulomb soil behind one slope."""
+        keys = [f"ground.{key}" for key in ("surface", "water_table", "bedrock") if self.ground.has(key)]
+        names = ("top", "zone", "pore_pressure_ratio", "anisotropy", "hoek_brown")
+        keys += [f"soil.{key}" for key in names if any(getattr(soil, key) for soil in self.soil)]
+        return keys + ["[[surcharge]]"] * any(each.pressure for each in self.surcharge)
+
+    @property
     def structure_kh(self) -> float:
-        """The horizontal seismic coefficient of the structure."""
-        return self.seismic.kh if self.seismic.kh_structure is None else self.seismic.kh_structure
+        """The horizontal seismic coefficient of the structure. A given horizontal force includes its inertia."""
+        usual = self.seismic.kh if self.load.horizontal is None else 0.0
+        return usual if self.seismic.kh_structure is None else self.seismic.kh_structure
 
     @property
     def shear_ratio(self) -> float:
-        """The horizontal force on the footing over the vertical."""
-        return math.tan(math.radians(self.load.inclination)) + self.structure_kh / (1 - self.seismic.kv)
+        """The horizontal force that grows with the vertical, over the vertical."""
+        return self._part("horizontal", held=False) + self.structure_kh / (1 - self.seismic.kv)
+
+    @property
+    def lever(self) -> float:
+        """The moment that grows with the vertical force, over that force: its eccentricity."""
+        return self._part("moment", held=False)
+
+    @property
+    def held_load(self) -> tuple[float, float]:
+        """The horizontal force and the moment that stay as they are while the vertical force grows."""
+        return self._part("horizontal", held=True), self._part("moment", held=True)
+
+    def _part(self, name: str, *, held: bool) -> float:
+        load = self.load
+        if load.holds(name) != held:
+            return 0.0
+        force, vertical = getattr(load, name), load.vertical or 1.0
+        if force is not None:
+            return float(force if held else force / vertical)
+        ratio = load.eccentricity if name == "moment" else math.tan(math.radians(load.inclination))
+        return ratio * vertical if held else ratio
 
     @property
     def base_area(self) -> float:
-        """The area of the base: m² for a circle, m² per metre for a strip."""
-        width = self.footing.width
-        return math.pi * width**2 / 4 if self.footing.shape == "circle" else width
+        """The area of the base; per unit length for a strip."""
+        footing = self.given_footing
+        return math.pi * footing.width**2 / 4 if footing.shape == "circle" else footing.width
+
+    @property
+    def force_unit(self) -> str:
+        """That of a force on the footing; per unit length for a strip."""
+        units = self.unit_system
+        return units.force if self.footing and self.footing.shape != "strip" else f"{units.force}/{units.length}"
 
     def to_dict(self) -> dict[str, Any]:
         """The tables of the case file, such that ``Case(**case.to_dict()) == case``."""
-        return self.model_dump(mode="json", exclude_none=True)
+        unused = {key for key, default in (("units", "SI"), ("surcharge", ())) if getattr(self, key) == default}
+        return self.model_dump(mode="json", exclude_none=True, exclude=unused)
 
     def with_values(self, values: Mapping[str, object] | None = None, /, **bare: object) -> "Case":
         """A copy with other values: ``case.with_values(kh=0.2)`` or ``case.with_values({"soil.2.cohesion": 40})``."""
         tables = self.to_dict()
-        for key, value in {**(values or {}), **bare}.items():
-            *path, name = self.full_key(key).split(".")
-            target: Any = tables[path[0]] if path else tables
-            if path[:1] == ["soil"]:
-                target = target[int(path[1]) - 1]
+        changes = {self.full_key(key): value for key, value in (values or {}).items()}
+        changes |= {self._full_key(key, everyday=True): value for key, value in bare.items()}
+        for key, value in changes.items():
+            *path, name = key.split(".")
+            target: Any = tables
+            for step in path:
+                target = target[int(step) - 1] if step.isdigit() else target.setdefault(step, {})
             target[name] = value
         return Case(**tables)
 
     def full_key(self, key: str) -> str:
         """The full form of a dotted or bare key, such as ``seismic.kh`` or ``soil.1.cohesion``; layers count from 1."""
-        layers = range(1, len(self.soil) + 1)
-        keys = ["title"] + [f"soil.{number}.{name}" for number in layers for name in Soil.model_fields]
-        keys += [f"{table}.{name}" for table, kind in TABLES.items() if kind is not Soil for name in kind.model_fields]
-        wanted = key.strip().lower()
-        spellings = {full: (full, full.split(".")[-1], f"{full.split('.')[0]}.{full.split('.')[-1]}") for full in keys}
-        found = [full for full, names in spellings.items() if wanted in names]
+        return self._full_key(key, everyday=False)
+
+    def _full_key(self, key: str, *, everyday: bool) -> str:
+        names = [
+            *Soil.model_fields,
+            *(f"{table}.{name}" for table, kind in SUBTABLES.items() for name in kind.model_fields),
+        ]
+        keys = ["title"] + [f"soil.{number + 1}.{name}" for number in range(len(self.soil)) for name in names]
+        for table, kind in TABLES.items():
+            heads = [f"{table}.{number + 1}" for number in range(len(self.surcharge))] if kind is Surcharge else [table]
+            keys += [f"{head}.{name}" for head in heads for name in kind.model_fields if kind is not Soil]
+        wanted, spellings = key.strip().lower(), {}
+        for full in keys:
+            words = [word for word in full.split(".") if not word.isdigit()]
+            spellings[full] = {full, ".".join(words), ".".join(words[-2:])}
+            spellings[full] |= {words[-1]} if everyday or words[-1] not in _EVERYDAY else set()
+        found = [full for full in keys if wanted in spellings[full]]
         if len(found) > 1:
-            raise InputError(f"the key '{key}' is ambiguous with several layers: write one of {', '.join(found)}")
+            several = "surcharges" if found[0].startswith("surcharge") else "layers"
+            raise InputError(f"the key '{key}' is ambiguous with several {several}: write one of {', '.join(found)}")
         if not found:
-            raise unknown("key", key, keys if "." in key else dict.fromkeys(names[1] for names in spellings.values()))
+            short = dict.fromkeys(min(spellings[full], key=len) for full in keys)
+            raise unknown("key", key, keys if "." in key else short)
         return found[0]
 
 

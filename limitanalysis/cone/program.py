@@ -1,7 +1,7 @@
 """A cone program, assembled from batches of small dense blocks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,7 +9,8 @@ import numpy as np
 from geometry.plane import Floats, Integers
 
 #: "soc": the first row is at least the norm of the others. "psd": the rows are a symmetric matrix, row by row.
-Cone = Literal["zero", "nonneg", "soc", "psd"]
+#: "power": three rows, with x^exponent y^(1 − exponent) ≥ |z|.
+Cone = Literal["zero", "nonneg", "soc", "psd", "power"]
 #: The column of an unknown that is fixed at zero.
 FIXED = -1
 
@@ -21,6 +22,7 @@ class Rows:
     cone: Cone
     matrix: Sequence[Sequence[float]]
     constant: Sequence[float] | None = None
+    exponent: float = 0.0  #: of a power cone
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,39 @@ class Form:
     power: Sequence[float]
     extra: int = 0
 
+    def of_inputs(self, inputs: Sequence[Sequence[float]], extra: int = 0) -> "Form":
+        """The same condition on ``inputs`` @ (new inputs, new extra variables)."""
+        count, size = len(inputs), len(inputs[0])
+        change = np.block([[np.array(inputs), np.zeros((count, self.extra))], [np.eye(size + self.extra)[size:]]])
+        rows = tuple(replace(each, matrix=(each.matrix @ change).tolist()) for each in self.rows)
+        return Form(rows, (self.power @ change).tolist(), self.extra + extra)
+
+    def with_rows(self, cone: Cone, matrix: Sequence[Sequence[float]]) -> "Form":
+        """The same with one more condition, on its first variables."""
+        padded = [[*row, *[0.0] * (len(self.power) - len(row))] for row in matrix]
+        return replace(self, rows=(*self.rows, Rows(cone, padded)))
+
+    def dual(self) -> "Form":
+        """The support function of this set: the most that its inputs can do on others, as a least power.
+
+        For A x + k in a cone it is the least k · z with Aᵀ z = −(others, 0) and z in the dual cone. The equations are
+        solved here, so that only what is free of z remains as extra variables.
+        """
+        matrix, count = np.vstack([each.matrix for each in self.rows]).T, len(self.power) - self.extra
+        constant = np.concatenate([each.constant or np.zeros(len(each.matrix)) for each in self.rows])
+        left, values, right = np.linalg.svd(matrix)
+        rank = int((values > 1e-12).sum())
+        multipliers = np.hstack([-np.linalg.pinv(matrix)[:, :count], right[rank:].T]).round(14)
+        extra, rows = len(constant) - rank, []
+        parts = np.split(multipliers, np.cumsum([len(each.matrix) for each in self.rows])[:-1])
+        for each, part in zip(self.rows, parts, strict=True):
+            scale = np.array([[each.exponent], [1 - each.exponent], [1]]) if each.cone == "power" else 1.0
+            if each.cone != "zero":
+                rows.append(Rows(each.cone, (part / scale).tolist(), exponent=each.exponent))
+        if rank < len(matrix):
+            rows.append(Rows("zero", np.pad(left[:count, rank:].T, ((0, 0), (0, extra))).round(14).tolist()))
+        return Form(tuple(rows), (constant @ multipliers).tolist(), extra)
+
 
 @dataclass(frozen=True, eq=False)
 class Batch:
@@ -40,6 +75,7 @@ class Batch:
     values: Floats
     columns: Integers
     offset: Floats
+    exponent: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +130,11 @@ class Program:
         """Add ``values`` · x[columns] to the cost."""
         self._costs.append((columns.ravel(), np.broadcast_to(values, columns.shape).ravel()))
 
-    def constrain(self, cone: Cone, values: Floats, columns: Integers, offset: Floats | float = 0.0) -> Batch:
+    def constrain(
+        self, cone: Cone, values: Floats, columns: Integers, offset: Floats | float = 0.0, exponent: float = 0.0
+    ) -> Batch:
         """Add n constraints of r rows: ``values`` is (n, r, m), ``columns`` (n, m), and ``offset`` fits (n, r)."""
-        self.batches.append(Batch(cone, values, columns, np.broadcast_to(offset, values.shape[:2])))
+        self.batches.append(Batch(cone, values, columns, np.broadcast_to(offset, values.shape[:2]), exponent))
         return self.batches[-1]
 
     def apply(self, form: Form, inputs: Floats, columns: Integers, cohesion: Floats) -> Applied:
@@ -114,7 +152,9 @@ class Program:
         batches = []
         for rows in form.rows:
             offset = 0.0 if rows.constant is None else np.outer(cohesion, rows.constant)
-            batches.append(self.constrain(rows.cone, np.array(rows.matrix, dtype=float) @ local, columns, offset))
+            batches.append(
+                self.constrain(rows.cone, np.array(rows.matrix, dtype=float) @ local, columns, offset, rows.exponent)
+            )
         return Applied(form, tuple(batches), cohesion)
 
     def cost(self) -> Floats:

@@ -64,6 +64,7 @@ def solve(program: Program, effort: Effort = _DEFAULT_EFFORT, stop: Callable[[],
     cones = [clarabel.ZeroConeT(dims.zero), clarabel.NonnegativeConeT(dims.nonneg)]
     cones += [clarabel.SecondOrderConeT(size) for size in dims.soc]
     cones += [clarabel.PSDTriangleConeT(size) for size in dims.psd]
+    cones += [clarabel.PowerConeT(float(exponent)) for exponent in dims.p3d]
     raw, status = _clarabel(data["c"], data["A"], data["b"], cones, effort, stop)
     if status not in ("solved", "inaccurate"):
         return _nothing(status)
@@ -96,6 +97,8 @@ def solve_directly(
         count, rows = batch.offset.shape
         if batch.cone == "soc":
             cones += [clarabel.SecondOrderConeT(rows)] * count
+        elif batch.cone == "power":
+            cones += [clarabel.PowerConeT(batch.exponent)] * count
         else:
             cones.append({"zero": clarabel.ZeroConeT, "nonneg": clarabel.NonnegativeConeT}[batch.cone](count * rows))
     matrix, offset = _stack(program.batches, program.size)
@@ -144,6 +147,9 @@ def _model(program: Program) -> tuple[Any, Any, list[tuple[list[Batch], Any]]]:
         if cone == "soc":
             table = cp.reshape(rows, (size, len(offset) // size), order="F")
             constraints.append((batches, cp.SOC(table[0], table[1:], axis=0)))
+        elif cone == "power":
+            exponents = np.concatenate([np.full(len(batch.offset), batch.exponent) for batch in batches])
+            constraints.append((batches, cp.PowCone3D(rows[0::3], rows[1::3], rows[2::3], exponents)))
         elif cone == "psd":
             side = math.isqrt(size)
             constraints.append((batches, cp.PSD(cp.reshape(rows, (len(offset) // size, side, side), order="C"))))
@@ -159,6 +165,8 @@ def _collect(program: Program, status: Any, unknowns: Any, constraints: list[tup
         dual = constraint.dual_value
         if batches[0].cone == "soc":
             dual = np.vstack([np.ravel(dual[0]), np.reshape(dual[1], (-1, np.size(dual[0])))]).T
+        elif batches[0].cone == "power":
+            dual = np.column_stack([np.ravel(each) for each in dual])
         duals.update(_split(batches, np.ravel(dual)))
     return Solution(status, unknowns.value, float(program.cost() @ unknowns.value), duals)
 

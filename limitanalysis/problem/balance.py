@@ -1,5 +1,6 @@
-"""The work balance of a checked velocity field, and the upper bound that follows from it."""
+"""The powers of one checked velocity field, and the half-space of loads that it allows."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,36 +11,36 @@ from limitanalysis.results.result import Status
 
 #: The flow rule may be missed by this share of the field's whole deformation. More, and the field is refused.
 FLOW_TOLERANCE = 1e-5
-#: A load below this, in units of the problem's stress, is none.
+#: A load below this, in the problem's unit of stress, is none.
 NEGLIGIBLE_LOAD = 1e-6
-#: What the solver leaves over is charged against a bound at this many times its worth.
+#: A bound is corrected for the solver's residuals by this many times their estimated worth.
 RESIDUAL_FACTOR = 10.0
 
 
-def flow_charge(problem: Problem, misses: Floats, places: Floats, pressure: float) -> float:
-    """The power charged for dilations that are missing at some places, under a footing that bears this pressure.
+def flow_correction(problem: Problem, misses: Floats, places: Floats, pressure: float) -> float:
+    """The power that is added for dilations that are missing at some places, under a footing with this pressure.
 
     Each is worth the mean stress there: at most the strength, the overburden, and the pressure spread with distance.
     """
-    depths = problem.profile.embedment - places[:, 1]
-    overburden = length(problem.surcharge) + length(problem.body_forces).max() * depths
+    zones = problem.section.zone_at(places)
+    typical = np.array([strength.typical for strength in problem.strengths])[problem.layers[zones]]
+    surcharge = problem.surcharges[:, 2].sum() * (2 + np.abs(problem.kh).max())
+    overburden = surcharge + length(problem.body_forces).max() * np.abs(problem.profile.top - places[:, 1])
     spread = pressure / np.maximum(1.0, length(places) / (1 + problem.profile.embedment))
-    return RESIDUAL_FACTOR * float(
-        misses @ (problem.cohesion(places[:, 1], problem.band_at(places[:, 1])) + overburden + spread)
-    )
+    return RESIDUAL_FACTOR * float(misses @ (typical * problem.cohesion(places, zones) + overburden + spread))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Balance:
     """Powers in the problem's units. Nothing in it comes from the solver but the velocities."""
 
+    problem: Problem
+    motion: Floats  #: the footing's (u, v, ω)
     dissipation: float
-    body_forces: float  #: of the soil's weight and inertia
+    body_forces: float  #: of the soil's weight and inertia, and of the water in it
     surcharge: float
-    uplift: float
-    load: float  #: of the footing's load, per unit of its vertical force
     residual: float  #: the dilation by which the flow rule is missed, over the whole deformation
-    charge: float  #: the power added to the dissipation for that miss
+    correction: float  #: the power added to the dissipation for that miss
 
     @property
     def admissible(self) -> bool:
@@ -47,34 +48,48 @@ class Balance:
         return self.residual <= FLOW_TOLERANCE
 
     @property
+    def load(self) -> float:
+        """The power of the footing's growing load, per unit of its vertical force."""
+        return float(self.problem.load @ self.motion)
+
+    @property
     def ground_factor(self) -> float:
         """The factor on the ground's own loads at which this field collapses."""
         work = self.body_forces + self.surcharge
-        return (self.dissipation + self.charge) / work if work > 0 else float("inf")
+        return (self.dissipation + self.correction) / work if work > 0 else math.inf
+
+    @property
+    def limit(self) -> float:
+        """The most power that the structure's loads on the footing may have: any load with more is not borne."""
+        work = self.body_forces + self.surcharge + float(self.problem.uplift @ self.motion)
+        return self.dissipation + self.correction - work
 
     @property
     def surplus(self) -> float:
-        """The power that the footing's load must supply."""
-        return self.dissipation + self.charge - self.body_forces - self.surcharge - self.uplift
+        """The power that the growing load must supply."""
+        return self.limit - float(self.problem.held @ self.motion)
 
-    def verdict(self, problem: Problem) -> tuple[Status, float | None]:
-        """What the field proves: a status, and an upper bound in kPa."""
-        if not self.admissible:
+    def verdict(self) -> tuple[Status, float | None]:
+        """What the field proves: a status, and an upper bound in the case's unit of stress."""
+        load, slack = self.load, NEGLIGIBLE_LOAD * self.load
+        if not self.admissible or load < 0:
             return "failed", None
-        if self.load > 0 and self.surplus > NEGLIGIBLE_LOAD * self.load:
-            return "ok", self.surplus / self.load * problem.stress
-        if (
-            self.load >= 0
-            and self.ground_factor < 1 - NEGLIGIBLE_LOAD
-            and self.surplus + self.uplift < -NEGLIGIBLE_LOAD * self.load
-        ):
+        if load > 0 and self.surplus > slack:
+            return "ok", self.surplus / load * self.problem.stress
+        # A base that heaves into the footing's place is no failure of the ground: it would not with soil there.
+        refilled = self.limit - float(self.problem.infill @ self.motion)
+        if self.ground_factor < 1 - NEGLIGIBLE_LOAD and max(self.limit, refilled) < -slack:
             return "ground_unstable", 0.0
-        if self.load > 0 or (self.load == 0 and self.surplus < 0):
-            return "no_capacity", 0.0
-        return "failed", None
+        return ("no_capacity", 0.0) if load > 0 or self.surplus < 0 else ("failed", None)
 
-    def to_dict(self, problem: Problem) -> dict[str, float]:
-        """The balance in kN/m times the unit of velocity. ``load`` is the power of one kN/m of vertical force."""
-        unit = problem.stress * problem.length
-        powers = {name: getattr(self, name) * unit for name in ("dissipation", "body_forces", "surcharge", "uplift")}
-        return {**powers, "load": self.load, "flow_residual": self.residual, "charge": self.charge * unit}
+    def to_dict(self) -> dict[str, float]:
+        """The balance as force per length × velocity. ``load`` is the power of a unit of vertical force."""
+        problem = self.problem
+        powers = {"dissipation": self.dissipation, "body_forces": self.body_forces, "surcharge": self.surcharge}
+        powers |= {
+            "uplift": problem.uplift @ self.motion,
+            "held": problem.held @ self.motion,
+            "charge": self.correction,
+        }
+        scaled = {name: float(power * problem.stress * problem.length) + 0.0 for name, power in powers.items()}
+        return {**scaled, "load": self.load, "flow_residual": self.residual}

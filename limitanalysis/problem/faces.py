@@ -7,7 +7,7 @@ import numpy as np
 
 from geometry.plane import Flags, Floats, Integers
 from limitanalysis.problem.problem import Problem
-from limitanalysis.strength.mohr_coulomb import JointLaw
+from limitanalysis.strength.criterion import JumpLaw
 
 Share = Literal["whole", "part", "rest"]
 
@@ -16,14 +16,14 @@ Share = Literal["whole", "part", "rest"]
 class Faces:
     """Edges that obey one law.
 
-    A joint between two materials has a face in each, and its jump is shared between them in the cheapest way: one
-    takes a free ``part``, and the other the ``rest``. Any other joint has one face, which takes the ``whole``.
+    A joint between two materials has a face in each, and its jump is shared between them in the cheapest way: the one
+    on the left takes a free ``part``, and the other the ``rest``. Any other joint has one face, with the ``whole``.
     """
 
-    law: JointLaw
-    band: int
+    law: JumpLaw
     share: Share
     edges: Integers
+    zones: Integers  #: whose cohesion each has
 
     def taken(self, jumps: Floats, parts: Floats) -> Floats:
         """These faces' share of the jumps on all edges."""
@@ -31,28 +31,34 @@ class Faces:
             return parts[self.edges]
         return jumps[self.edges] - parts[self.edges] * (self.share == "rest")
 
-    def inputs(self, jumps: Floats) -> Floats:
-        """The same as a linear map: of the unknowns that ``jumps`` (n, 2, m) acts on, and then of the part."""
+    def inputs(self, jumps: Floats, tangents: Floats) -> Floats:
+        """The inputs of the law's form: a map of the unknowns that ``jumps`` (n, 2, m) acts on, and then of the part."""
         shared = np.broadcast_to(np.eye(2) * (1 if self.share == "part" else -1), (len(jumps), 2, 2))
-        return np.concatenate([jumps * (self.share != "part"), shared], axis=2)
+        return self.law.jump_inputs(tangents) @ np.concatenate([jumps * (self.share != "part"), shared], axis=2)
 
 
-def faces(problem: Problem, band: Integers, joint: Flags, contact: Flags, between: Flags) -> list[Faces]:
+def between_materials(problem: Problem, ends: Floats, zones: Integers) -> Flags:
+    """Which edges have another soil, or another pore pressure, on their two sides. ``zones`` is (edges, 2)."""
+    left, right = zones.T
+    return (problem.layers[left] != problem.layers[right]) | problem.pressure_jumps(ends, left, right).any(axis=1)
+
+
+def faces(problem: Problem, zones: Integers, joint: Flags, contact: Flags, between: Flags) -> list[Faces]:
     """The faces of the joints in the soil and of the contact with the footing.
 
-    ``between`` marks the edges that lie between two layers; their ``band`` is the lower one.
+    ``zones`` (edges, 2) are those on the left and right; where there is soil on one side only, its zone twice.
     """
     found = []
-    for number, soil in enumerate(problem.criteria):
-        here, base = band == number, soil.contact(problem.case.footing.roughness)
-        choices: list[tuple[JointLaw, int, Share, Flags]] = [
-            (soil, number, "whole", joint & ~between),
-            (soil, number, "rest", joint & between),
-            (problem.criteria[number - 1], number - 1, "part", joint & between & (number > 0)),
-            (base, number, "rest" if soil.tension_cutoff else "whole", contact),
-            (soil, number, "part", contact & soil.tension_cutoff),
+    for layer, soil in enumerate(problem.strengths):
+        choices: list[tuple[JumpLaw, Share, int, Flags]] = [
+            (soil, "whole", 0, joint & ~between),
+            (soil, "part", 0, (joint & between) | (contact & soil.tension_cutoff)),
+            (soil, "rest", 1, joint & between),
         ]
-        for law, own, share, chosen in choices:
-            if (here & chosen).any():
-                found.append(Faces(law, own, share, np.flatnonzero(here & chosen)))
+        if contact.any():
+            choices.append((problem.contact(layer), "rest" if soil.tension_cutoff else "whole", 0, contact))
+        for law, share, side, chosen in choices:
+            edges = np.flatnonzero(chosen & (problem.layers[zones[:, side]] == layer))
+            if len(edges):
+                found.append(Faces(law, share, edges, zones[edges, side]))
     return found

@@ -1,43 +1,42 @@
-"""Strength criteria. Each states its cones for the engines, and its power and yield function for the checks.
-
-Tension is positive. A stress is (σxx, σyy, τxy), a strain rate (dxx, dyy, 2 dxy), a traction (τ, σn) and a jump in
-velocity (slip, opening). Cohesion varies from point to point, so it is an argument, and powers are per unit of it.
-"""
+"""Mohr–Coulomb soil, and the contact of a footing with it."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import Any
 
 import numpy as np
 
 from geometry.plane import Floats
+from limitanalysis.case.tables import STEEPEST, Soil
 from limitanalysis.cone.program import Form, Rows
+from limitanalysis.strength.criterion import ContactLaw, JumpLaw, Strength, dilation_and_shear, mohr_circle
 
 #: Below this sine, dividing by sin φ costs more accuracy than one more variable costs time.
 _SMALL_FRICTION = 0.05
 
 
-class JointLaw(Protocol):
-    """The strength of a surface."""
-
-    @property
-    def jump_form(self) -> Form:
-        """The jumps that the flow rule allows, and their power."""
-
-    def jump_power(self, jump: Floats) -> tuple[Floats, Floats]:
-        """The power per unit cohesion, and the opening by which the flow rule is missed."""
-
-
 @dataclass(frozen=True)
-class MohrCoulomb:
+class MohrCoulomb(Strength):
     """Mohr–Coulomb soil in plane strain, which is Tresca's at φ = 0, with an associated flow rule.
 
     With the cut-off no principal stress is tensile, and the Mohr envelope ends in a circle through the origin.
+    Its duals are written out, because they are sparser so, and linear for a jump.
     """
 
     friction_angle: float
     tension_cutoff: bool = False
+
+    @classmethod
+    def of(cls, soil: Soil) -> tuple[Strength, float]:
+        """That of any soil, by its cohesion and friction angle."""
+        return cls(soil.friction_angle, soil.tension_cutoff), soil.cohesion
+
+    @staticmethod
+    def weakened(soil: Soil, factor: float) -> dict[str, Any]:
+        """The cohesion, its gradient and tan φ are divided."""
+        friction = math.degrees(math.atan(math.tan(math.radians(soil.friction_angle)) / factor))
+        return {**Strength.weakened(soil, factor), "friction_angle": min(friction, STEEPEST)}
 
     @cached_property
     def _sin(self) -> float:
@@ -65,6 +64,19 @@ class MohrCoulomb:
         bearable = cohesion * self._cos - mean * self._sin
         return radius - (np.minimum(bearable, -mean) if self.tension_cutoff else bearable)
 
+    def shear_strength(self, normal: Floats, cohesion: Floats, along: Floats) -> Floats:
+        """The Mohr envelope."""
+        line = cohesion - normal * self._sin / self._cos
+        if not self.tension_cutoff:
+            return line
+        radius = self._radius * cohesion
+        arc = np.where(normal > 0, -normal, np.sqrt(np.maximum(-normal * (2 * radius + normal), 0)))
+        return np.where(normal > radius * (self._sin - 1), arc, line)
+
+    def lateral_stress(self, normal: float, shear: float, cohesion: float) -> float:
+        """That with which a level plane is the most loaded."""
+        return normal - 2 * abs(shear) * self._sin / self._cos
+
     @cached_property
     def strain_form(self) -> Form:
         """The strain rates that the flow rule allows, and their power."""
@@ -80,7 +92,7 @@ class MohrCoulomb:
 
     def strain_power(self, rate: Floats) -> tuple[Floats, Floats]:
         """The power per unit cohesion, and the dilation by which the flow rule is missed."""
-        volume, shear = rate[..., 0] + rate[..., 1], np.hypot(rate[..., 0] - rate[..., 1], rate[..., 2])
+        volume, shear = dilation_and_shear(rate)
         missing = self._sin * shear - volume
         if self.tension_cutoff:
             return self._radius * np.maximum(shear - np.maximum(volume, self._sin * shear), 0), np.maximum(missing, 0)
@@ -99,7 +111,7 @@ class MohrCoulomb:
             return Form((Rows("nonneg", [[1, cos / sin], [-1, cos / sin]]),), [0, cos / sin])
         return Form((Rows("nonneg", [[1, 0, 1], [-1, 0, 1]]), Rows("zero", [[0, 1, -sin / cos]])), [0, 0, 1], extra=1)
 
-    def jump_power(self, jump: Floats) -> tuple[Floats, Floats]:
+    def jump_power(self, jump: Floats, tangents: Floats) -> tuple[Floats, Floats]:
         """The power per unit cohesion, and the opening by which the flow rule is missed."""
         slip, opening, tan = np.abs(jump[..., 0]), jump[..., 1], self._sin / self._cos
         missing, allowed = tan * slip - opening, np.maximum(opening, tan * slip)
@@ -107,13 +119,17 @@ class MohrCoulomb:
             return self._radius * (np.hypot(slip, allowed) - allowed), np.maximum(missing, 0)
         return (slip, np.abs(missing)) if tan == 0 else (allowed / tan, np.maximum(missing, 0))
 
+    def jump_inputs(self, tangents: Floats) -> Floats:
+        """Slip and opening themselves, since direction is no matter."""
+        return JumpLaw.jump_inputs(self, tangents)
+
     def contact(self, roughness: float) -> "Contact":
         """The contact between this soil and a footing."""
         return Contact(roughness, roughness * self._sin / self._cos)
 
 
 @dataclass(frozen=True)
-class Contact:
+class Contact(ContactLaw):
     """A surface that bears no tension, and a shear of at most ``adhesion`` × c + ``friction`` × pressure."""
 
     adhesion: float
@@ -141,12 +157,7 @@ class Contact:
             return Form((Rows("nonneg", [[0, 1]]),), [0, 0])
         return Form((Rows("nonneg", [[1, 0, 1], [-1, 0, 1], [0, 1, -self.friction]]),), [0, 0, self.adhesion], extra=1)
 
-    def jump_power(self, jump: Floats) -> tuple[Floats, Floats]:
+    def jump_power(self, jump: Floats, tangents: Floats) -> tuple[Floats, Floats]:
         """The power per unit cohesion, and the opening by which the flow rule is missed."""
         slip = np.abs(jump[..., 0])
         return self.adhesion * slip, np.maximum(self.friction * slip - jump[..., 1], 0)
-
-
-def mohr_circle(stress: Floats) -> tuple[Floats, Floats]:
-    """The centre and radius of Mohr's circle."""
-    return (stress[..., 0] + stress[..., 1]) / 2, np.hypot((stress[..., 0] - stress[..., 1]) / 2, stress[..., 2])

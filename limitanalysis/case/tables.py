@@ -1,0 +1,263 @@
+"""The tables of the case file, each checked when it is made. Angles are in degrees."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from geometry.survey import Pairs, as_line, as_ring
+from limitanalysis.errors import InputError, unknown
+
+#: The greatest friction angle that a soil may have.
+STEEPEST = 60.0
+
+
+def _not_a_flag(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("input should be a number")
+    return value
+
+
+def _names(value: Any) -> object:
+    given = [value] if isinstance(value, str) else value
+    return sorted({str(name).strip().lower() for name in given}) if isinstance(given, list | tuple | set) else given
+
+
+def _pair(value: Any) -> object:
+    if isinstance(value, str) or not hasattr(value, "__len__") or len(value) != 2:
+        raise ValueError("it should be two lengths, [half-width, depth]")
+    return tuple(value)
+
+
+_NUMERIC = BeforeValidator(_not_a_flag)
+Number = Annotated[float, Field(ge=-1e9, le=1e9), _NUMERIC]
+NotNegative = Annotated[float, Field(ge=0, le=1e9), _NUMERIC]
+Positive = Annotated[float, Field(gt=0, le=1e9), _NUMERIC]
+Share = Annotated[float, Field(ge=0, le=1), _NUMERIC]
+Coefficient = Annotated[float, Field(ge=-10, le=10), _NUMERIC]
+Ratio = Annotated[float, Field(ge=0.05, le=20), _NUMERIC]
+Shape = Annotated[Literal["strip", "circle"], BeforeValidator(lambda text: str(text).strip().lower())]
+Line = Annotated[Pairs, BeforeValidator(as_line)]
+
+
+class Table(BaseModel):
+    """One table of the case file: frozen, and checked when it is made."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    table: ClassVar[str]
+    #: Each key that stands in place of others, and those others.
+    replaces: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+
+    if not TYPE_CHECKING:  # type checkers keep the signature that the fields give
+
+        def __init__(self, **values: Any) -> None:
+            refuse_unknown(type(self).unknown_keys(values))
+            try:
+                super().__init__(**values)
+            except ValidationError as error:
+                problem = error.errors()[0]
+                key, cause = f"{self.table}.{problem['loc'][0]}", problem.get("ctx", {}).get("error")
+                if isinstance(cause, InputError):
+                    raise InputError(str(cause) if str(cause).startswith(key) else f"{key}: {cause}") from None
+                if problem["type"] == "missing":
+                    raise InputError(f"{key} is required") from None
+                reason = problem["msg"].removeprefix("Value error, ").replace("Input", "input")
+                raise InputError(f"{key} = {problem['input']!r:.60}: {reason}") from None
+            for key, others in self.replaces.items():
+                for other in others:
+                    if self.has(key) and self.has(other):
+                        raise InputError(
+                            f"{self.table}.{key} stands in place of {self.table}.{other}: give one of them"
+                        )
+            self._check()
+
+    @classmethod
+    def unknown_keys(cls, values: Mapping[str, Any]) -> Iterator[InputError]:
+        """An error for each key that this table, or one within it, does not have."""
+        for key, value in values.items():
+            if key not in cls.model_fields:
+                yield misplaced(key, cls.table) or unknown(f"key in [{cls.table}]:", str(key), cls.model_fields)
+            elif key in SUBTABLES and isinstance(value, Mapping):
+                yield from SUBTABLES[key].unknown_keys(value)
+
+    def has(self, key: str) -> bool:
+        """Whether a key differs from its default."""
+        return bool(getattr(self, key) != type(self).model_fields[key].default)
+
+    def _check(self) -> None:
+        """Refuse keys that do not go together."""
+
+
+class Footing(Table):
+    """A rigid, weightless footing. ``roughness`` is the share of the soil's shear strength on the contact."""
+
+    table = "footing"
+    shape: Shape = "strip"
+    width: Positive
+    embedment: NotNegative = 0.0
+    roughness: Share = 1.0
+    rotation: bool = True
+    x: Number | None = None
+
+
+class Anisotropy(Table):
+    """The undrained strength in extension and in simple shear, over that in compression."""
+
+    table = "soil.anisotropy"
+    extension: Ratio
+    shear: Ratio
+
+
+class HoekBrown(Table):
+    """A rock mass, by its Geological Strength Index or by the constants of the generalised criterion."""
+
+    table = "soil.hoek_brown"
+    sigma_ci: Positive
+    gsi: Annotated[float, Field(ge=1, le=100), _NUMERIC] | None = None
+    mi: Annotated[float, Field(ge=1, le=100), _NUMERIC] | None = None
+    disturbance: Share | None = None
+    mb: Annotated[float, Field(ge=1e-4, le=100), _NUMERIC] | None = None
+    s: Share | None = None
+    a: Annotated[float, Field(ge=0.4, le=0.75), _NUMERIC] | None = None
+    strength_factor: Annotated[float, Field(ge=1e-3, le=1e4), _NUMERIC] | None = None
+    replaces = dict.fromkeys(("mb", "s", "a"), ("gsi", "mi", "disturbance"))
+
+    def _check(self) -> None:
+        if None in (self.gsi, self.mi) and None in (self.mb, self.s, self.a):
+            raise InputError("soil.hoek_brown needs gsi and mi, or else mb, s and a")
+
+    @property
+    def constants(self) -> tuple[float, float, float]:
+        """mb, s and a: as given, or by Hoek, Carranza-Torres and Corkum (2002)."""
+        if self.gsi is None or self.mi is None:
+            return self.mb or 0.0, self.s or 0.0, self.a or 0.0
+        deficit, disturbance = self.gsi - 100, self.disturbance or 0.0
+        exponent = 0.5 + (math.exp(-self.gsi / 15) - math.exp(-20 / 3)) / 6
+        return (
+            self.mi * math.exp(deficit / (28 - 14 * disturbance)),
+            math.exp(deficit / (9 - 3 * disturbance)),
+            exponent,
+        )
+
+
+class Soil(Table):
+    """A layer or a zone. ``cohesion`` is at its top, and changes by ``cohesion_gradient`` per unit of depth."""
+
+    table = "soil"
+    cohesion: NotNegative = 0.0
+    cohesion_gradient: Number = 0.0
+    friction_angle: Annotated[float, Field(ge=0, le=STEEPEST), _NUMERIC] = 0.0
+    unit_weight: NotNegative = 0.0
+    saturated_unit_weight: NotNegative | None = None
+    tension_cutoff: bool = False
+    thickness: Positive | None = None
+    name: Annotated[str, Field(max_length=200)] | None = None
+    top: Line | None = None
+    zone: Annotated[Pairs, BeforeValidator(as_ring)] | None = None
+    pore_pressure_ratio: Annotated[float, Field(ge=0, lt=1), _NUMERIC] | None = None
+    anisotropy: Anisotropy | None = None
+    hoek_brown: HoekBrown | None = None
+    replaces = {  # noqa: RUF012
+        "zone": ("top", "thickness"),
+        "hoek_brown": ("cohesion", "cohesion_gradient", "friction_angle", "anisotropy", "tension_cutoff"),
+    }
+
+    def _check(self) -> None:
+        for key in ("friction_angle", "tension_cutoff"):
+            if self.anisotropy and self.has(key):
+                raise InputError(f"soil.anisotropy is for undrained clay, with no soil.{key}")
+
+    @property
+    def wet_unit_weight(self) -> float:
+        """The total unit weight below the water table."""
+        return self.unit_weight if self.saturated_unit_weight is None else self.saturated_unit_weight
+
+
+class Ground(Table):
+    """The surface, water and bedrock: as lines, or by a slope behind the footing and depths below its crest."""
+
+    table = "ground"
+    slope_angle: Annotated[float, Field(ge=0, le=90), _NUMERIC] = 0.0
+    setback: NotNegative = 0.0
+    surcharge: NotNegative = 0.0
+    slope_height: NotNegative | None = None
+    water_depth: Number | None = None
+    bedrock_depth: Positive | None = None
+    surface: Line | None = None
+    water_table: Line | None = None
+    bedrock: Line | None = None
+    replaces = {  # noqa: RUF012
+        "surface": ("slope_angle", "setback", "slope_height"),
+        "water_table": ("water_depth",),
+        "bedrock": ("bedrock_depth",),
+    }
+
+
+class Surcharge(Table):
+    """A pressure on the free ground between two verticals, per horizontal length, with its inertia."""
+
+    table = "surcharge"
+    from_x: Number
+    to_x: Number
+    pressure: NotNegative
+
+    def _check(self) -> None:
+        if self.from_x == self.to_x:
+            raise InputError(f"surcharge.from_x and surcharge.to_x are both {self.to_x:g}: it needs a width")
+
+
+class Seismic(Table):
+    """Pseudo-static coefficients: ``kh`` > 0 acts towards +x, and ``kv`` > 0 lightens."""
+
+    table = "seismic"
+    kh: Coefficient = 0.0
+    kv: Annotated[float, Field(gt=-1, lt=1), _NUMERIC] = 0.0
+    kh_structure: Coefficient | None = None
+    extent: Annotated[tuple[Positive, Positive], BeforeValidator(_pair)] | None = None
+
+
+class Load(Table):
+    """The load at the centre of the base; positive is towards +x. Forces are per unit length of a strip."""
+
+    table = "load"
+    inclination: Annotated[float, Field(gt=-90, lt=90), _NUMERIC] = 0.0
+    eccentricity: Number = 0.0
+    vertical: Annotated[float, Field(gt=0, le=1e12), _NUMERIC] | None = None
+    horizontal: Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC] | None = None
+    moment: Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC] | None = None
+    hold: Annotated[tuple[Literal["horizontal", "moment"], ...], BeforeValidator(_names)] | None = None
+    replaces = {"horizontal": ("inclination",), "moment": ("eccentricity",)}  # noqa: RUF012
+
+    def _check(self) -> None:
+        for force, ratio in (("horizontal", "inclination"), ("moment", "eccentricity")):
+            if self.vertical is None and getattr(self, force) and not self.holds(force):
+                raise InputError(
+                    f"load.{force} grows with the vertical force, so it needs load.vertical; or hold it, with "
+                    f'load.hold = ["{force}"]'
+                )
+            if self.vertical is None and self.has(ratio) and self.holds(force):
+                raise InputError(f'load.hold = ["{force}"] needs load.{force}, or load.vertical with load.{ratio}')
+
+    def holds(self, name: str) -> bool:
+        """Whether ``"horizontal"`` or ``"moment"`` stays as given while the vertical force grows."""
+        return name in (self.hold or ())
+
+
+TABLES: dict[str, type[Table]] = {kind.table: kind for kind in (Footing, Soil, Ground, Seismic, Load, Surcharge)}
+SUBTABLES: dict[str, type[Table]] = {"anisotropy": Anisotropy, "hoek_brown": HoekBrown}
+
+
+def misplaced(key: str, table: str) -> InputError | None:
+    """The error for a key that another table has."""
+    if key in ("units", "title"):
+        return InputError(f"the key '{key}' belongs at the top of the file, before any table")
+    homes = [kind.table for kind in (*TABLES.values(), *SUBTABLES.values()) if key in kind.model_fields]
+    return InputError(f"the key '{key}' belongs under [{homes[0]}]") if homes and table not in homes else None
+
+
+def refuse_unknown(errors: Iterator[InputError]) -> None:
+    """Raise one error that names them all, up to a screenful."""
+    found = list(dict.fromkeys(str(error) for error, _ in zip(errors, range(20), strict=False)))
+    if found:
+        raise InputError("\n".join(found))
