@@ -57,5 +57,6 @@ def project(points: Floats, start: Floats, end: Floats) -> tuple[Floats, Floats]
 
 
 def place(point: Point) -> str:
-    """A point as messages quote it."""
-    return f"({point[0] + 0.0:.4g}, {point[1] + 0.0:.4g})"
+    """A point as messages quote it: to four figures, or to two decimals if that is more."""
+    x, y = (f"{each + 0.0:.4g}" if abs(each) < 100 else f"{round(each, 2):.12g}" for each in point)
+    return f"({x}, {y})"
