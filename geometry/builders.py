@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Integral
 
 import numpy as np
 import shapely
 
 from geometry.curves import Curve
+from geometry.mechanism import MAX_BLOCKS
 from geometry.plane import Floats, Point, ShapeError, as_pair, turned
 
 
@@ -26,8 +28,8 @@ def wedge(left: Point, right: Point, left_angle: float, right_angle: float) -> s
 
 def fan_blocks(apex: Point, boundary: Curve | Sequence[Point] | Floats, count: int = 12) -> list[shapely.Polygon]:
     """Triangles about ``apex``: one to each side of a chain of points, or ``count`` of equal sweep along a curve."""
-    if count < 1:
-        raise ShapeError(f"a fan of {count} blocks: it needs at least one")
+    if not isinstance(count, Integral) or not 1 <= count <= MAX_BLOCKS:
+        raise ShapeError(f"count = {count!r:.60}: a fan has a whole number of blocks, from 1 to {MAX_BLOCKS}")
     chain = boundary.at(np.linspace(0, 1, count + 1)) if isinstance(boundary, Curve) else np.asarray(boundary, float)
     if chain.ndim != 2 or chain.shape[1] != 2 or len(chain) < 2 or not np.isfinite(chain).all():
         raise ShapeError("a fan's boundary must be a curve, or two or more finite (x, y) points")

@@ -6,12 +6,15 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from geometry.plane import Floats, Point, ShapeError, as_pair, length, place, project
 from geometry.profile import Profile, as_profile
 
 #: The largest angle between a curve's drawn points, in degrees.
 STEP = 5.0
+#: Among more segments than this, it pays to find those near a curve before solving for its crossings.
+_FEW_SEGMENTS = 6
 
 
 def as_complex(points: Floats) -> np.ndarray:
@@ -22,6 +25,11 @@ def as_complex(points: Floats) -> np.ndarray:
 def as_points(numbers: np.ndarray) -> Floats:
     """Complex numbers as points."""
     return np.stack([numbers.real, numbers.imag], axis=-1)
+
+
+def sides_of(chain: Floats) -> Floats:
+    """(n, 2, 2): the ends of the sides of a chain of points."""
+    return np.stack([chain[:-1], chain[1:]], axis=1)
 
 
 @dataclass(frozen=True)
@@ -97,18 +105,32 @@ class Curve:
         pieces = pairwise([0.0, *self.turning_points(heading), 1.0])
         return np.array([brentq(side, a, b, xtol=1e-15) for a, b in pieces if side(a) * side(b) < 0])
 
+    def meetings(self, segments: Floats, tolerance: float) -> Floats:
+        """The fractions at which it crosses any of some straight segments (n, 2, 2)."""
+        if len(segments) > _FEW_SEGMENTS:
+            bulge = length(np.diff(self.points, axis=0)).max() * math.radians(STEP) + tolerance
+            segments = segments[shapely.dwithin(shapely.linestrings(self.points), shapely.linestrings(segments), bulge)]
+        found = [np.empty(0)]
+        for start, end in segments:
+            fractions = self.crossings(start, math.atan2(end[1] - start[1], end[0] - start[0]))
+            if len(fractions):
+                points = self.at(fractions)
+                found.append(fractions[length(project(points, start, end)[0] - points) <= tolerance])
+        return np.concatenate(found)
+
+    def moved(self, origin: Point, unit: float) -> "Curve":
+        """The same in coordinates with this origin and this unit of length."""
+        pole, start = (np.array([self.pole, self.start]) - origin) / unit
+        return replace(self, pole=as_pair(pole), start=as_pair(start))
+
     def shortened(self, fraction: float) -> "Curve":
         """The first part of it."""
         return replace(self, sweep=self.sweep * fraction)
 
     def exit(self, profile: Profile) -> float | None:
         """The fraction at which it first meets the ground's surface after its start, if it does."""
-        found = []
-        for corner, following in pairwise(profile.surface):
-            fractions = self.crossings(corner, float(np.angle(as_complex(following - corner))))
-            points = self.at(fractions)
-            within = length(project(points, corner, following)[0] - points) <= profile.tolerance
-            found += fractions[within & (length(points - self.start) > 10 * profile.tolerance)].tolist()
+        fractions = self.meetings(sides_of(profile.surface), profile.tolerance)
+        found = fractions[length(self.at(fractions) - self.start) > 10 * profile.tolerance].tolist()
         return min(found, default=1.0 if profile.on_surface(self.end[None], profile.tolerance)[0] else None)
 
     def to_surface(self, profile: Profile) -> "Curve":

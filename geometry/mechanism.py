@@ -8,9 +8,9 @@ from itertools import islice, pairwise
 import numpy as np
 import shapely
 
-from geometry.curves import Curve
+from geometry.curves import Curve, sides_of
 from geometry.plane import Floats, Point, ShapeError, length, project
-from geometry.profile import Profile, as_profile
+from geometry.profile import REACH, Profile, as_profile
 
 MAX_BLOCKS = 2000
 MAX_CORNERS = 50_000
@@ -18,7 +18,7 @@ MAX_CORNERS = 50_000
 
 @dataclass(frozen=True, init=False, repr=False)
 class Mechanism:
-    """The soil that moves, as shapely polygons in m: one for each rigid block, numbered from 0.
+    """The soil that moves, as shapely polygons in the case's coordinates: one for each rigid block, numbered from 0.
 
     Sides that follow the points of one of ``curves`` are that exact curve. The soil around the blocks is at rest.
     """
@@ -72,7 +72,7 @@ class Mechanism:
         chains = _joined([profile.surface, *chains], curves, profile.tolerance)
         linework = shapely.get_parts(shapely.union_all([shapely.LineString(chain) for chain in chains]))
         faces = shapely.get_parts(shapely.polygonize(linework))
-        soil = profile.soil(profile.surface[0, 0], profile.surface[-1, 0], profile.surface[0, 0])
+        soil = whole_soil(profile)
         inside = shapely.intersects(shapely.point_on_surface(faces), soil)
         blocks = faces[inside & (shapely.area(faces) > profile.tolerance * shapely.length(faces))]
         if not len(blocks):
@@ -95,11 +95,24 @@ class Mechanism:
         parts = shapely.get_parts(shapely.intersection(shapes[:, None], bands).ravel())
         return Mechanism(parts[shapely.area(parts) > 0], self.curves)
 
+    def divided(self, cells: np.ndarray, tolerance: float) -> "Mechanism":
+        """The same soil with its straight blocks split among polygons that tile the plane, leaving out slivers."""
+        if len(cells) == 1 or not shapely.is_valid(self.shapes).all():
+            return self
+        parts = shapely.get_parts(shapely.intersection(self.shapes[:, None], cells).ravel())
+        return Mechanism(parts[shapely.area(parts) > tolerance * shapely.length(parts) / 100])
+
     def __repr__(self) -> str:
         return f"Mechanism({len(self.polygons)} blocks, {len(self.curves)} curves)"
 
     def _repr_svg_(self) -> str:
         return str(shapely.GeometryCollection(self.polygons)._repr_svg_())
+
+
+def whole_soil(profile: Profile) -> shapely.Geometry:
+    """All the soil, as far as it is drawn."""
+    left, right = profile.surface[[0, -1], 0]
+    return profile.soil(left, right, profile.surface[:, 1].min() - REACH * profile.size)
 
 
 def _through(block: shapely.Polygon, curve: Curve, fraction: float, height: float) -> shapely.Polygon:
@@ -115,13 +128,10 @@ def _through(block: shapely.Polygon, curve: Curve, fraction: float, height: floa
 def _joined(chains: list[Floats], curves: list[Curve], tolerance: float) -> list[Floats]:
     """The chains and curves, with a shared point wherever one ends on another or a line crosses a curve."""
     known = np.concatenate([*chains, *(curve.points for curve in curves)])
-    drawn = []
+    drawn, sides = [], np.concatenate([sides_of(chain) for chain in chains])
     for curve in curves:
         fractions = [np.linspace(0, 1, curve.steps + 1), _on_curve(curve, known, tolerance)]
-        for start, end in (pair for chain in chains for pair in pairwise(chain) if (pair[0] != pair[1]).any()):
-            crossing = curve.crossings(start, float(np.arctan2(*(end - start)[::-1])))
-            points = curve.at(crossing)
-            fractions.append(crossing[length(project(points, start, end)[0] - points) <= tolerance])
+        fractions.append(curve.meetings(sides[(sides[:, 0] != sides[:, 1]).any(axis=1)], tolerance))
         drawn.append(curve.at(np.sort(np.concatenate(fractions))))
     points = np.concatenate([*chains, *drawn])
     points = points[representatives(points, tolerance)]

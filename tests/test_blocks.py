@@ -186,11 +186,11 @@ def solved(case, mechanism):
 def test_the_check_refuses_velocities_that_break_the_flow_rule():
     problem, assembly, solution = solved(sand(), two_wedges(2, 8))
     motions, parts = solution.at(assembly.motions), solution.at(assembly.parts)[:, ::2]
-    assert check(assembly.layout, problem, motions, parts).balance.verdict(problem)[0] == "ok"
+    assert check(assembly.layout, problem, motions, parts).balance.verdict()[0] == "ok"
     for body, change in ((1, [0, -0.01, 0]), (0, [0, 0, 0.01]), (FOOTING, [0, -0.01, 0])):
         wrong = motions.copy()
         wrong[body] += change
-        assert check(assembly.layout, problem, wrong, parts).balance.verdict(problem) == ("failed", None)
+        assert check(assembly.layout, problem, wrong, parts).balance.verdict() == ("failed", None)
 
 
 def test_a_small_miss_raises_the_bound():
@@ -199,7 +199,7 @@ def test_a_small_miss_raises_the_bound():
     exact = check(assembly.layout, problem, motions, parts).balance
     motions[1, 1] -= 3e-6
     cheat = check(assembly.layout, problem, motions, parts).balance
-    assert replace(cheat, charge=0).verdict(problem)[1] < exact.verdict(problem)[1] < cheat.verdict(problem)[1]
+    assert replace(cheat, correction=0).verdict()[1] < exact.verdict()[1] < cheat.verdict()[1]
 
 
 def test_the_joint_forces_give_the_gradient_by_the_shape():

@@ -14,13 +14,13 @@ import limitanalysis as la
 from limitanalysis.cone.solver import solve_directly
 from limitanalysis.mechanisms.bound import layout_of
 from limitanalysis.mechanisms.families.spiral import turning_block
+from limitanalysis.mechanisms.improve.linearised import linearised
 from limitanalysis.mechanisms.improve.lines import mesh_around, plain_lines, sketch_lines
-from limitanalysis.mechanisms.improve.loosening import loosened
-from limitanalysis.mechanisms.improve.mesh import Mesh
 from limitanalysis.mechanisms.improve.rounds import Rounds
 from limitanalysis.mechanisms.improve.trial import Trial
+from limitanalysis.mechanisms.improve.triangles import quartered, triangulated
+from limitanalysis.mechanisms.improve.unlocking import unlocked
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import local_region
 from limitanalysis.settings import Settings
 
 UNHURRIED = 1e5
@@ -92,10 +92,10 @@ def test_layers_water_embedment_and_an_eccentric_load():
     assert from_sketch_alone(case, sketch, 15).upper < 0.9 * la.upper_bound(case, sketch).upper
 
 
-def test_it_stays_above_the_depth_at_which_level_ground_slides():
-    case = clay(cohesion=10.0, unit_weight=18.0, kh=0.3, kh_structure=0.0)
-    nodes = from_sketch_alone(case, wedges_in(case, (1, -4)), 15).mechanism.corners / 2
-    assert local_region(Problem.of(case)).holds(nodes * (1 - 1e-5))
+def test_where_level_ground_slides_only_the_extent_is_shaken():
+    # Shaken everywhere, a large enough mechanism would collapse unloaded. Without inertia, Prandtl's value holds.
+    case = clay(cohesion=10.0, unit_weight=18.0, kh=0.3, kh_structure=0.0, extent=(3.0, 1.0))
+    assert 0 < from_sketch_alone(case, wedges_in(case, (1, -4)), 15).upper < 10 * (2 + math.pi)
 
 
 def test_a_slope_that_falls_by_itself_is_found_from_a_sketch_that_stands():
@@ -113,7 +113,7 @@ def test_a_locked_mesh_is_freed():
     problem = Problem.of(sand(friction_angle=40.0))
     mesh = mesh_around(plain_lines(problem), problem)
     assert Trial.of(mesh, problem) is None
-    assert loosened(mesh, problem, lambda: False).capacity >= NGAMMA[1, 40]
+    assert unlocked(mesh, problem, lambda: False).capacity >= NGAMMA[1, 40]
 
 
 def test_the_linearised_program_predicts_a_small_move():
@@ -121,14 +121,14 @@ def test_the_linearised_program_predicts_a_small_move():
         cohesion=5, cohesion_gradient=4, friction_angle=10, unit_weight=20, water_depth=0.7, surcharge=9, kh=0.1
     )
     problem, step = Problem.of(case), 1e-4 * np.array([0.6, -0.8])
-    mesh = Mesh.of(la.Mechanism(shapely.transform(two_wedges(1.6, 6.0).shapes, lambda points: points / 2)))
+    mesh = triangulated(la.Mechanism(shapely.transform(two_wedges(1.6, 6.0).shapes, lambda points: points / 2)))
     trial, tip = Trial.of(mesh, problem), np.array([0.5, -0.8])
     layout = trial.assembly.layout
-    program, moves = trial.assembly.linearised(trial.solution)
+    program, moves = linearised(trial.assembly, trial.solution)
     own = np.delete(np.arange(len(moves)), layout.cuts[:, 0])
     wanted = step * (layout.nodes[own] == tip).all(axis=1)[:, None]
     program.constrain("zero", np.tile(np.eye(2), (len(own), 1, 1)), moves[own], -wanted)
-    moved = Trial.of(replace(mesh, nodes=mesh.nodes + step * (mesh.nodes == tip).all(axis=1)[:, None]), problem)
+    moved = Trial.of(replace(mesh, points=mesh.points + step * (mesh.points == tip).all(axis=1)[:, None]), problem)
     predicted = solve_directly(program).value * problem.stress
     assert predicted - trial.capacity == pytest.approx(moved.capacity - trial.capacity, rel=0.01)
 
@@ -137,10 +137,10 @@ def test_the_linearised_program_predicts_a_small_move():
 def test_splitting_keeps_the_soil_whole_and_never_raises_the_bound(seed):
     problem = Problem.of(clay(friction_angle=10.0, unit_weight=1.0))
     mesh = mesh_around(plain_lines(problem), problem)
-    finer = mesh.split(np.random.default_rng(seed).random((len(mesh), 3)) < 0.5, np.array([[0.5, 0.0]]))
+    finer = quartered(mesh, np.random.default_rng(seed).random((len(mesh), 3)) < 0.5, np.array([[0.5, 0.0]]))
     assert finer.areas.min() > 0
     assert finer.areas.sum() == pytest.approx(mesh.areas.sum())
-    assert len(finer.nodes) - len(finer.edges) + len(finer) == 1  # Euler: no node hangs on a neighbour's side
+    assert len(finer.points) - len(finer.edges) + len(finer) == 1  # Euler: no node hangs on a neighbour's side
     assert Trial.of(finer, problem).capacity <= Trial.of(mesh, problem).capacity * (1 + 1e-6)
 
 

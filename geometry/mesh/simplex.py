@@ -44,6 +44,16 @@ class Mesh:
         return cross(self.corners[:, 1] - self.corners[:, 0], self.corners[:, 2] - self.corners[:, 0]) / 2
 
     @cached_property
+    def side_vectors(self) -> Floats:
+        """(triangles, 3, 2): from each corner to the next."""
+        return self.corners[:, [1, 2, 0]] - self.corners
+
+    @cached_property
+    def heights(self) -> Floats:
+        """Each triangle's least height."""
+        return 2 * self.areas / length(self.side_vectors).max(axis=1)
+
+    @cached_property
     def gradients(self) -> Floats:
         """(triangles, 3, 2): of the barycentric coordinates."""
         return turned(self.corners[:, [2, 0, 1]] - self.corners[:, [1, 2, 0]]) / (2 * self.areas[:, None, None])

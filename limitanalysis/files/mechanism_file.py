@@ -1,4 +1,4 @@
-"""Mechanisms as GeoJSON, in m about the centre of the footing's base."""
+"""Mechanisms as GeoJSON, in the case's coordinates."""
 
 import json
 from dataclasses import asdict

@@ -4,21 +4,22 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
+import shapely
 
-from geometry.layout import FOOTING, Layout, body_name
+from geometry.layout import FOOTING, Frame, Layout, body_name
 from geometry.mechanism import Mechanism
-from geometry.plane import ShapeError, place
+from geometry.plane import ShapeError, length
 from geometry.topology import lay_out
 from limitanalysis.case.case import Case
 from limitanalysis.cone import solver
 from limitanalysis.cone.program import Program, Solution
-from limitanalysis.errors import InputError
+from limitanalysis.errors import InputError, NotApplicable
 from limitanalysis.mechanisms.check import check
 from limitanalysis.mechanisms.field import BlockField
-from limitanalysis.mechanisms.program import Assembly
+from limitanalysis.mechanisms.program import Assembly, Goal
+from limitanalysis.problem.contact import unbearable
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import local_region, slide, unbearable
+from limitanalysis.problem.slides import slide
 from limitanalysis.results.result import Answer, Result
 
 _TIGHT = solver.Effort(gap=1e-10, feasibility=1e-11, regularisation=1e-10)
@@ -31,7 +32,7 @@ _NOTES = {
 
 
 def upper_bound(case: Case, mechanism: Mechanism) -> Result:
-    """The least load at which a mechanism collapses: a verified upper bound on the capacity, in kPa.
+    """The least load at which a mechanism collapses: a verified upper bound on the capacity, in the case's units.
 
     Raises ``InputError``, naming the block, if the shapes are no mechanism or cannot move.
     """
@@ -48,15 +49,24 @@ def problem_of(case: Case) -> Problem:
     """The problem of a user's argument."""
     if not isinstance(case, Case):
         raise InputError(f"the first argument must be a Case, not {case!r:.60}: read a file with read_case(path)")
+    if case.given_footing.shape != "strip":
+        raise NotApplicable(f'footing.shape = "{case.given_footing.shape}": this method is for a strip')
     return Problem.of(case)
+
+
+def with_shaking(answer: Answer, problem: Problem) -> Answer:
+    """The answer, with the ground that is shaken if that is not all of it."""
+    shaking = problem.shaking
+    details = {**answer.details, "extent": shaking.to_list()} if shaking.boxes else answer.details
+    return replace(answer, details=details, warnings=(*answer.warnings, *shaking.warnings))
 
 
 def with_context(answer: Answer, problem: Problem) -> Answer:
     """The answer for a user's own shapes, with a warning if the problem fails in a way that they may not show."""
     slab, reason = slide(problem), unbearable(problem)
     known = slab.reason if slab else reason
-    warning = f"The true capacity is zero: {known}." if known and answer.capacity else ""
-    return replace(answer, warnings=(*answer.warnings, *filter(None, [warning or local_region(problem).cause])))
+    warnings = [f"The true capacity is zero: {known}."] if known and answer.capacity else []
+    return with_shaking(replace(answer, warnings=(*answer.warnings, *warnings)), problem)
 
 
 def as_mechanism(mechanism: object) -> Mechanism:
@@ -66,54 +76,74 @@ def as_mechanism(mechanism: object) -> Mechanism:
     return mechanism
 
 
+def _frame(problem: Problem) -> Frame:
+    return Frame(problem.origin, problem.length, problem.case.unit_system.length)
+
+
 def layout_of(mechanism: Mechanism, problem: Problem, *, loaded: bool = True) -> Layout:
-    """A mechanism's edges in the problem's units."""
-    layout = lay_out(as_mechanism(mechanism), problem.case.profile, problem.levels * problem.length)
+    """The edges of a mechanism that is drawn in the case's coordinates, in the problem's."""
+    frame = _frame(problem)
+    layout = lay_out(as_mechanism(mechanism), problem.section, frame)
     if loaded and not (layout.bodies[:, 1] == FOOTING).any():
-        nearest = min(range(layout.blocks), key=lambda number: np.abs(mechanism.polygons[number].centroid.coords).sum())
+        nearest = length(shapely.get_coordinates(shapely.centroid(mechanism.shapes)) - problem.origin).argmin()
         raise ShapeError(
-            f"no block touches the footing, whose base runs from {place([-problem.length / 2, 0])} to "
-            f"{place([problem.length / 2, 0])}; the nearest is block {nearest}"
+            f"no block touches the footing, whose base runs from {frame.place([-0.5, 0])} to "
+            f"{frame.place([0.5, 0])}; the nearest is block {nearest}"
         )
-    return layout.scaled(1 / problem.length)
+    return layout
 
 
 def bound(problem: Problem, mechanism: Mechanism, method: str, *, loaded: bool = True) -> Answer:
     """Solve and check. With ``loaded`` false, only a collapse of the ground by itself is sought."""
     layout = layout_of(mechanism, problem, loaded=loaded)
-    assembly = Assembly(layout, problem, "load" if loaded else "collapse")
-    best = Answer(method, "upper", None, "failed", note=_NOTES["failed"])
-    for solution in _attempts(assembly.program):
-        if solution.status == "unbounded" and loaded:
-            return bound(problem, mechanism, method, loaded=False)
-        if solution.status == "infeasible" and loaded and best.field is None:
-            raise _locked(layout, problem)
-        if solution.found:
-            answer = _checked(assembly, solution, mechanism, method)
-            if answer.capacity is not None and (best.capacity is None or answer.capacity < best.capacity):
-                best = answer
-            if best.field is not None and best.details["balance"]["flow_residual"] < 1e-8:
-                break
+    best, statuses = _best(Assembly(layout, problem, "load" if loaded else "collapse"), mechanism, method)
+    if loaded and "unbounded" in statuses:
+        # The least load has no floor, so some motion needs none. The ground may drive it, or else the held load.
+        goals: tuple[Goal, ...] = ("collapse", "overload") if problem.held.any() else ("collapse",)
+        found = [_best(Assembly(layout, problem, goal), mechanism, method)[0] for goal in goals]
+        return min(found, key=_capacity)
+    if loaded and best.field is None and "infeasible" in statuses:
+        raise _locked(layout, problem)
     if isinstance(best.field, BlockField) and loaded and best.field.at_rest:
         best = replace(best, note="the footing slides or tips by itself, and no block moves.")
     return best
 
 
+def _capacity(answer: Answer) -> float:
+    return math.inf if answer.capacity is None else answer.capacity
+
+
+def _best(assembly: Assembly, mechanism: Mechanism, method: str) -> tuple[Answer, list[str]]:
+    """The least bound that passes the check, and what the solver said in each attempt."""
+    best, statuses = _failed(method), []
+    for solution in _attempts(assembly.program):
+        statuses.append(solution.status)
+        if solution.found:
+            best = min(best, _checked(assembly, solution, mechanism, method), key=_capacity)
+        if solution.status == "unbounded" or (isinstance(best.field, BlockField) and best.field.powers.residual < 1e-8):
+            break
+    return best, list(statuses)
+
+
+def _failed(method: str) -> Answer:
+    return Answer(method, "upper", None, "failed", note=_NOTES["failed"])
+
+
 def _attempts(program: Program) -> Iterator[Solution]:
     yield solver.solve(program, _TIGHT)
-    if all(batch.cone != "soc" for batch in program.batches):
+    if all(batch.cone in ("zero", "nonneg") for batch in program.batches):
         yield solver.solve_by_simplex(program)
     yield solver.solve(program)
 
 
 def _checked(assembly: Assembly, solution: Solution, mechanism: Mechanism, method: str) -> Answer:
     layout, problem, motions = assembly.layout, assembly.problem, solution.at(assembly.motions)
-    if assembly.goal == "collapse" and problem.load @ motions[FOOTING] < 0:
+    if assembly.goal != "load" and problem.load @ motions[FOOTING] < 0:
         motions[FOOTING] = 0.0  # the solver's rounding must not let the load resist
     checked = check(layout, problem, motions, solution.at(assembly.parts)[:, ::2])
-    status, capacity = checked.balance.verdict(problem)
+    status, capacity = checked.balance.verdict()
     if capacity is None or not math.isfinite(capacity):
-        return Answer(method, "upper", None, "failed", note=_NOTES["failed"])
+        return _failed(method)
     field = BlockField.of(mechanism, layout, problem, motions, assembly.joint_forces(solution), checked)
     return Answer(method, "upper", capacity, status, details=field.to_dict(), note=_NOTES[status], field=field)
 
@@ -125,7 +155,7 @@ def _locked(layout: Layout, problem: Problem) -> ShapeError:
         return ShapeError("the mechanism cannot move: no block lies under the footing's base")
     edge = assembly.worst_misfit(solution)
     first, second = map(body_name, layout.bodies[edge])
-    start, end = map(place, layout.ends[edge] * problem.length)
+    start, end = map(_frame(problem).place, layout.ends[edge])
     return ShapeError(
         f"the mechanism cannot move: the joint between {first} and {second}, from {start} to {end}, would have to "
         "break the flow rule. A joint that slips must open at the friction angle, and a block needs a way out to "

@@ -1,17 +1,22 @@
 """The check of a mechanism's velocities. It shares the shapes with the assembly, and none of its integrals."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
 
 from geometry.layout import AIR, FOOTING, Layout, trace
-from geometry.plane import Floats, length, turned
+from geometry.plane import Floats, Integers, length, turned
+from geometry.section import Section
 from limitanalysis.mechanisms.joints import faces
-from limitanalysis.problem.balance import Balance, flow_charge
+from limitanalysis.problem.balance import Balance, flow_correction
 from limitanalysis.problem.problem import Problem
 
 _INTERVALS = 32
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+#: An edge may lie outside its zone by this many tolerances: the sum of what snapping the zones and the blocks allows.
+_SLACK = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +37,7 @@ def velocity(motions: Floats, points: Floats) -> Floats:
 def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats) -> Checked:
     """Test the flow rule point by point along every joint, and add up the powers.
 
-    ``parts`` is the share of the jump that the second material takes, at the two ends of an edge between two.
+    ``parts`` is the share of the jump that the material on the left takes, at the two ends of an edge between two.
     """
     fractions = np.linspace(0, 1, _INTERVALS + 1)
     points, slopes = trace(layout.ends, layout.poles, fractions)
@@ -40,32 +45,59 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats) -> C
     relative = velocity((motions[layout.bodies[:, 0]] - motions[layout.bodies[:, 1]])[:, None], points)
     jumps = np.stack([(relative * tangents).sum(-1), (relative * turned(tangents)).sum(-1)], axis=-1)
     part = parts[:, :1] + fractions[:, None] * (parts[:, 1:] - parts[:, :1])
-    simpson = np.r_[1, np.tile([4, 2], _INTERVALS // 2)[:-1], 1] / (3 * _INTERVALS)
-    measure = length(slopes) * simpson
+    measure = length(slopes) * _simpson(_INTERVALS)
 
+    free, contact = layout.bodies[:, 1] == AIR, (layout.bodies == FOOTING).any(axis=1)
     dissipation, missed = np.zeros(len(points)), np.zeros(points.shape[:2])
-    in_place = True
+    lines, water = layout.lines(_INTERVALS), _outer_water_power(layout, problem, motions)
+    in_place = _lie_in(problem.section, layout.zones[free, 0], lines[free])
     for each in faces(layout, problem):
-        power, miss = each.law.jump_power(each.taken(jumps, part))
-        in_place &= problem.holds(each.band, points[each.edges, :, 1])
-        cohesion = problem.cohesion(points[each.edges, :, 1], each.band)
-        curved = (power * cohesion * measure[each.edges]).sum(axis=1)
-        straight = _chord_integral(power, cohesion) * length(slopes[each.edges, 0])
-        dissipation[each.edges] += np.where(layout.curved[each.edges], curved, straight)
-        missed[each.edges] += miss * measure[each.edges]
+        edges, taken = each.edges, each.taken(jumps, part)
+        in_place &= _lie_in(problem.section, each.zones, lines[edges])
+        power, miss = each.law.jump_power(taken, tangents[edges])
+        cohesion = problem.cohesion(points[edges], each.zones[:, None])
+        curved = _curve_integral(power * cohesion * length(slopes[edges]))
+        straight = _chord_integral(power, cohesion) * length(slopes[edges, 0])
+        dissipation[edges] += np.where(layout.curved[edges], curved, straight)
+        missed[edges] += miss * measure[edges]
+        pressure = problem.pore_pressure(points[edges], each.zones[:, None])
+        water += (pressure * taken[..., 1] * measure[edges])[~contact[edges]].sum()
 
-    free = layout.bodies[:, 1] == AIR
-    surcharge = (relative[free] @ problem.surcharge * np.abs(slopes[free, :, 0]) @ simpson).sum()
-    weight = _body_power(layout, problem, motions)
-    load, uplift = problem.load @ motions[FOOTING], problem.uplift @ motions[FOOTING]
+    surcharge = _surcharge_power(layout, problem, motions)
+    ground = _weight_power(layout, problem, motions) + water
+    load, dead = problem.load @ motions[FOOTING], (problem.uplift + problem.held) @ motions[FOOTING]
     deformation = (length(jumps) * measure)[~free].sum()
-    net = abs(dissipation.sum() - weight - surcharge - uplift) / load if load > 1e-6 * deformation else 0.0
-    charge = flow_charge(problem, missed.ravel(), points.reshape(-1, 2), net)
+    net = abs(dissipation.sum() - ground - surcharge - dead) / load if load > 1e-6 * deformation else 0.0
+    correction = flow_correction(problem, missed.ravel(), points.reshape(-1, 2), net)
     residual = missed.sum() / deformation if deformation > 0 and in_place else np.inf
-    powers = (dissipation.sum(), weight, surcharge, uplift, load, residual, charge)
+    powers = map(float, (dissipation.sum(), ground, surcharge, residual, correction))
     lengths = measure.sum(axis=1)
     means = np.einsum("ef,efi->ei", measure, np.abs(jumps)) / lengths[:, None]
-    return Checked(Balance(*map(float, powers)), dissipation, means, lengths)
+    return Checked(Balance(problem, motions[FOOTING].copy(), *powers), dissipation, means, lengths)
+
+
+@lru_cache(maxsize=32)
+def _zone_outlines(section: Section) -> np.ndarray:
+    polygons, zones = section.polygons
+    wider = shapely.buffer(polygons, _SLACK * section.profile.tolerance, join_style="mitre")
+    outlines = np.array([shapely.union_all(wider[zones == zone]) for zone in range(len(section.layers))])
+    shapely.prepare(outlines)
+    return outlines
+
+
+def _lie_in(section: Section, zones: Integers, lines: np.ndarray) -> bool:
+    """Whether each line lies in the polygons of its zone, or on their boundary."""
+    return bool(shapely.covers(_zone_outlines(section)[zones], lines).all())
+
+
+def _simpson(intervals: int) -> Floats:
+    return np.r_[1, np.tile([4, 2], intervals // 2)[:-1], 1] / (3 * intervals)
+
+
+def _curve_integral(values: Floats) -> Floats:
+    """Simpson's rule over 0 to 1, with its change from half as many points added for its error."""
+    fine = values @ _simpson(_INTERVALS)
+    return fine + np.abs(fine - values[:, ::2] @ _simpson(_INTERVALS // 2))
 
 
 def _chord_integral(power: Floats, cohesion: Floats) -> Floats:
@@ -75,21 +107,46 @@ def _chord_integral(power: Floats, cohesion: Floats) -> Floats:
     return (first + last).sum(axis=1) / (6 * _INTERVALS)
 
 
-def _body_power(layout: Layout, problem: Problem, motions: Floats) -> float:
-    """The power of weight and inertia, from shapely's areas and centroids; for curves, by Richardson's rule."""
-    if not problem.body_forces.any():
+def _outer_water_power(layout: Layout, problem: Problem, motions: Floats) -> float:
+    """That of the water's pressure on the blocks at the surface and at the footing.
+
+    The assembly has the gradient of the pore pressure and its jumps. By the divergence theorem, they do the same work
+    on rigid blocks as the pressure on the blocks' outlines does: here, and in the opening of the joints.
+    """
+    outer = (layout.bodies[:, 0] >= 0) & np.isin(layout.bodies[:, 1], (AIR, FOOTING))
+    points, slopes = trace(layout.ends[outer], layout.poles[outer], _GAUSS)
+    in_pores = problem.pore_pressure(points, layout.zones[outer, :1])
+    pressures = np.where(layout.bodies[outer, 1:] == AIR, problem.standing_water(points), in_pores)
+    return float(
+        (pressures[..., None] * turned(slopes) * velocity(motions[layout.bodies[outer, :1]], points)).sum() / 2
+    )
+
+
+def _surcharge_power(layout: Layout, problem: Problem, motions: Floats) -> float:
+    """Each surcharge acts on the part of each free edge that it covers."""
+    free = (layout.bodies[:, 1] == AIR) & (layout.ends[:, 0, 0] != layout.ends[:, 1, 0])
+    start, end = layout.ends[free, :1], layout.ends[free, 1:]
+    first, last, pressures = problem.surcharges.T
+    covered = np.clip(start[..., 0], first, last), np.clip(end[..., 0], first, last)
+    shares = ((covered[0] + covered[1]) / 2 - start[..., 0]) / (end - start)[..., 0]
+    speeds = velocity(motions[layout.bodies[free, :1]], start + shares.clip(0, 1)[..., None] * (end - start))
+    along_gravity = problem.kh[layout.zones[free, :1]] * speeds[..., 0] + (problem.case.seismic.kv - 1) * speeds[..., 1]
+    return float((along_gravity * np.abs(covered[1] - covered[0]) * pressures).sum())
+
+
+def _weight_power(layout: Layout, problem: Problem, motions: Floats) -> float:
+    """That of the total weight and its inertia, from shapely's areas and centroids; for curves, by Richardson's rule."""
+    if not problem.weights.any():
         return 0.0
-    low, high = layout.nodes.min(axis=0) - 1, layout.nodes.max(axis=0) + 1
-    heights = np.clip(np.r_[high[1], problem.levels, low[1]], low[1], high[1])
-    used = np.flatnonzero(np.diff(heights) < 0)
-    strips = shapely.box(2 * low[0] - high[0], heights[used + 1], 2 * high[0] - low[0], heights[used])
+    polygons, zones = problem.section.polygons
+    forces = problem.weights[:, None] * np.column_stack([problem.kh, 0 * problem.kh + problem.case.seismic.kv - 1])
 
     def power(chords: int) -> float:
-        blocks = layout.polygons(chords)[:, None]
-        pieces = shapely.intersection(blocks, strips) if len(used) > 1 else blocks
-        block, strip = np.nonzero(shapely.area(pieces))
-        pieces = pieces[block, strip]
-        speeds = velocity(motions[block], shapely.get_coordinates(shapely.centroid(pieces)))
-        return float(shapely.area(pieces) @ (speeds * problem.body_forces[used[strip]]).sum(axis=1))
+        blocks = layout.polygons(chords)
+        block, part = shapely.STRtree(polygons).query(blocks)
+        pieces = shapely.intersection(blocks[block], polygons[part]) if len(polygons) > 1 else blocks[block]
+        real = shapely.area(pieces) > 0
+        speeds = velocity(motions[block[real]], shapely.get_coordinates(shapely.centroid(pieces[real])))
+        return float(shapely.area(pieces[real]) @ (speeds * forces[zones[part[real]]]).sum(axis=1))
 
     return (4 * power(32) - power(16)) / 3 if layout.curved.any() else power(1)

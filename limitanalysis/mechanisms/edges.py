@@ -2,6 +2,7 @@
 
 The jump along an edge is a blend, with weights that are never negative, of its values at a few stations. A convex
 flow rule that holds at the stations then holds all along, and the stations' power is never less than the true one.
+Only on a curve in soil whose strength depends on direction is that power an estimate; the check integrates it anew.
 """
 
 from dataclasses import dataclass
@@ -23,7 +24,8 @@ class EdgeTerms:
 
     jumps: Floats  #: (edges, 3 stations, 2, 3): slip and opening from the left body's relative (u, v, ω)
     lengths: Floats  #: (edges, 3): the length that each station stands for
-    heights: Floats  #: (edges, 3): the mean y of that length
+    centres: Floats  #: (edges, 3, 2): the centroid of that length
+    tangents: Floats  #: (edges, 3, 2): the direction at each station
     moments: Floats  #: (edges, 3): ∫ (1, x, y) dA for the body on the left, by Green's theorem
     shadows: Floats  #: (edges, 3): ∫ (1, x, y) |dx| along a straight edge
 
@@ -43,10 +45,10 @@ class EdgeTerms:
         x, y = points[:, 3:, 0], points[:, 3:, 1]
         measure = blend[..., 3:] * (speeds[:, 3:] * _WEIGHTS / 2)[:, None]
         lengths = measure.sum(axis=2)
-        heights = (measure * y[:, None]).sum(axis=2) / np.where(lengths > 0, lengths, 1.0)
+        centres = measure @ points[:, 3:] / np.where(lengths > 0, lengths, 1.0)[..., None]
         moments = (np.stack([x, x * x / 2, x * y], axis=1) * slopes[:, None, 3:, 1]) @ _WEIGHTS / 2
         shadows = np.column_stack([np.ones(len(ends)), points[:, 1]]) * np.abs(slopes[:, 1, :1])
-        return cls(jumps, lengths, heights, moments, shadows)
+        return cls(jumps, lengths, centres, tangents, moments, shadows)
 
 
 def _curved_blend(ends: Floats, poles: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The collapse of a mechanism of rigid blocks, in kN and m."""
+"""The collapse of a mechanism of rigid blocks, in the case's coordinates and units."""
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -7,10 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 import shapely
 
-from geometry.layout import AIR, FOOTING, Layout, body_name
+from geometry.layout import AIR, FOOTING, Frame, Layout, body_name
 from geometry.mechanism import Mechanism
 from geometry.plane import Floats
 from limitanalysis.mechanisms.check import Checked, velocity
+from limitanalysis.problem.balance import Balance
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import FieldMesh
 
@@ -26,7 +27,7 @@ class Joint:
     length: float
     slip: float  #: its mean size
     opening: float  #: its mean
-    force: tuple[float, float]  #: kN/m, in effective stress, on the first body from the second
+    force: tuple[float, float]  #: per length, in effective stress, on the first body from the second
     dissipation: float
 
 
@@ -34,14 +35,14 @@ class Joint:
 class BlockField:
     """Velocities are scaled so that the power of the footing's load equals its vertical force.
 
-    A motion is (u, v, ω): the velocity at the origin, and the rate of turning anticlockwise, per m.
+    A motion is (u, v, ω): the velocity at ``origin``, and the rate of turning anticlockwise, per unit of length.
     """
 
     picture: ClassVar[str] = "blocks"
     mechanism: Mechanism
     velocities: Floats  #: (blocks, 3): each block's motion
     footing: Floats  #: the footing's motion
-    balance: dict[str, float]
+    powers: Balance  #: in the problem's units
     layout: Layout
     edge_jumps: Floats  #: (edges, 2): slip and opening
     edge_forces: Floats
@@ -58,13 +59,23 @@ class BlockField:
             mechanism=mechanism,
             velocities=motions[: layout.blocks],
             footing=motions[FOOTING],
-            balance=checked.balance.to_dict(problem),
-            layout=layout.scaled(problem.length),
+            powers=checked.balance,
+            layout=layout.drawn(Frame(problem.origin, problem.length)),
             edge_jumps=checked.jumps,
             edge_forces=forces[:, :2] * unit,
             edge_lengths=checked.lengths * problem.length,
             edge_dissipation=checked.dissipation * unit,
         )
+
+    @cached_property
+    def balance(self) -> dict[str, float]:
+        """The powers as plain values, in the case's units."""
+        return self.powers.to_dict()
+
+    @property
+    def origin(self) -> Floats:
+        """The centre of the footing's base, about which the motions are."""
+        return np.array(self.powers.problem.origin)
 
     @property
     def at_rest(self) -> bool:
@@ -99,7 +110,10 @@ class BlockField:
         inner = np.flatnonzero(self.layout.bodies[:, 1] != AIR)
         ends, left = self.layout.ends[inner], self.layout.bodies[inner, 0]
         motions = np.vstack([self.velocities, self.footing, np.zeros((2, 3))])
-        speeds = velocity(motions[block, None], corners), velocity(motions[left, None], ends)
+        speeds = (
+            velocity(motions[block, None], corners - self.origin),
+            velocity(motions[left, None], ends - self.origin),
+        )
         count = 3 * len(corners)
 
         def on_lines(values: Floats) -> Floats:

@@ -18,18 +18,17 @@ from limitanalysis.cone.solver import Effort, solve_directly
 from limitanalysis.errors import InputError
 from limitanalysis.mechanisms.bound import as_mechanism, bound, layout_of, problem_of, with_context
 from limitanalysis.mechanisms.descent import descend
+from limitanalysis.mechanisms.dilation import with_friction
 from limitanalysis.mechanisms.field import AT_REST
 from limitanalysis.mechanisms.program import Assembly
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import Region
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import DEFAULT_TIME_LIMIT, Progress, Settings
 
 _EFFORT = Effort(gap=1e-9, feasibility=1e-9, regularisation=1e-9, iterations=60)
 #: What a function may raise for parameters that make no shape.
 _NO_SHAPE = (ValueError, ArithmeticError, GEOSException)
-_EVERYWHERE = Region()
 
 
 class _Finished(Exception):
@@ -87,7 +86,10 @@ class _Trial:
                 before, after = self.solved[0].corners, search.shape(self.point + 1e-7 * heading).corners
             except _NO_SHAPE:
                 return math.nan
-            if before.shape == after.shape and np.abs(after - before).max() < 1e-3 * np.abs(before).max():
+            if (
+                before.shape == after.shape
+                and np.abs(after - before).max() < 1e-3 * np.abs(before - search.problem.origin).max()
+            ):
                 return float(((after - before) * self._by_corners).sum()) / 1e-7
         return (search.trial(self.point + 1e-5 * heading).value - self.value) / 1e-5
 
@@ -95,15 +97,8 @@ class _Trial:
 class Search:
     """Keeps the best shapes that it has tried. Their values only steer: ``answer`` solves again, and checks."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        family: Family,
-        settings: Settings,
-        region: Region = _EVERYWHERE,
-        label: str = "optimise",
-    ) -> None:
-        self.problem, self.family, self.settings, self.region, self.label = problem, family, settings, region, label
+    def __init__(self, problem: Problem, family: Family, settings: Settings, label: str = "optimise") -> None:
+        self.problem, self.family, self.settings, self.label = problem, family, settings, label
         self.records: list[tuple[float, Floats]] = []  #: each best load so far, with its parameters
         self.refusal: Exception | None = None  #: why a shape was last refused
         self.out_of_time = False
@@ -137,8 +132,6 @@ class Search:
         try:
             mechanism = self.shape(point)
             layout = layout_of(mechanism, self.problem)
-            if not self.region.holds(layout.nodes):
-                raise ShapeError("the mechanism is not local to the footing")
         except _NO_SHAPE as error:
             self.refusal = error
             return _Trial(self, point)
@@ -151,7 +144,8 @@ class Search:
             raise _Finished
         if solution.found and solution.value < self.value:
             self.records.append((solution.value, self._values(point)))
-            self.settings.report(f"{self.label}: {solution.value * self.problem.stress:.5g} kPa")
+            unit = self.problem.case.unit_system.stress
+            self.settings.report(f"{self.label}: {solution.value * self.problem.stress:.5g} {unit}")
         if solution.found and np.abs(solution.at(assembly.motions[: layout.blocks])).max() < AT_REST:
             assembly = Assembly(layout, self.problem, engaged=True)
             solution = solve_directly(assembly.program, _EFFORT)
@@ -182,7 +176,7 @@ class Search:
     def _unlocked(self, points: Sequence[Floats]) -> list[Floats]:
         """Where dilation locks every shape, follow the best one in soil whose friction is raised step by step."""
         for share in 1 - 0.5 ** np.arange(1, 9):
-            easier = Search(self.problem.with_friction(share), self.family, replace(self.settings, progress=None))
+            easier = Search(with_friction(self.problem, share), self.family, replace(self.settings, progress=None))
             if not easier.run([*map(self._values, points)], tolerance=1e-2, steps=20).records:
                 break
             points = [self._point(easier.parameters)]

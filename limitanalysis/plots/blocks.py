@@ -24,11 +24,11 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     layout = field.layout
     polygons = layout.polygons(1)
     rings = [shapely.get_coordinates(shapely.get_parts(block)[0].exterior) for block in polygons]
-    speeds = [velocity(motion, ring) for motion, ring in zip(field.velocities, rings, strict=True)]
+    speeds = [velocity(motion, ring - field.origin) for motion, ring in zip(field.velocities, rings, strict=True)]
     shown = layout.ends.reshape(-1, 2)
     size, height = np.ptp(shown, axis=0)
     fastest = max(length(np.concatenate(speeds)).max(), length(field.footing[:2]))
-    scale = min(0.025 * max(size, height), 0.2 * max(height, 0.2 * result.case.footing.width)) / fastest
+    scale = min(0.025 * max(size, height), 0.2 * max(height, 0.2 * result.case.profile.size)) / fastest
     figure.set_figheight(float(np.clip(2.9 + 7 * height / max(size, 1e-9), 4.2, 7)))
     section, hodograph = figure.subplots(1, 2, width_ratios=[3, 1])
     draw_section(section, result.case, shown, scale * field.footing, loaded=answer.status != "ground_unstable")
@@ -37,7 +37,7 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
 
     joints = layout.bodies[:, 1] != AIR
     values: Floats = field.edge_dissipation / field.edge_lengths
-    label = "dissipation per length of joint (kPa × velocity)"
+    label = f"dissipation per length of joint ({result.case.unit_system.stress} × velocity)"
     if field.edge_dissipation.sum() <= 1e-9 * abs(field.balance["body_forces"] + field.balance["surcharge"]):
         values, label = field.edge_jumps[:, 0], "slip (no cohesion, so no dissipation)"
     width = 1.8 if layout.blocks < 50 else 1.1
@@ -46,7 +46,7 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     lines.set(norm=Normalize(0, max(values[joints].max(), 1e-12)), lw=width * (0.4 + share), capstyle="round")
     figure.colorbar(section.add_collection(lines), label=label, location="bottom", shrink=0.5, aspect=40)
     centres = shapely.get_coordinates(shapely.centroid(polygons))
-    _draw_hodograph(hodograph, field, velocity(field.velocities, centres))
+    _draw_hodograph(hodograph, field, velocity(field.velocities, centres - field.origin))
     if layout.blocks <= 12:
         for number, point in enumerate(shapely.get_coordinates(shapely.point_on_surface(polygons))):
             section.annotate(str(number), tuple(point), ha="center", va="center", fontsize=8, zorder=6)

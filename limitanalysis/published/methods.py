@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from limitanalysis import published
-from limitanalysis.case.case import WATER_UNIT_WEIGHT, Case
+from limitanalysis.case.case import Case
 from limitanalysis.errors import NotApplicable
 from limitanalysis.published.estimate import Estimate, SlipSurface, SlipSurfaces
 from limitanalysis.published.inputs import FACTORS
@@ -13,13 +13,26 @@ from limitanalysis.published.turning_block import TurningBlock, spiral_capacity
 from limitanalysis.results.result import Answer
 from limitanalysis.settings import Settings
 
-_SHEAR = ("load.inclination", "seismic.kh_structure")
+_SHEAR = ("load.inclination", "load.horizontal", "seismic.kh_structure")
 _SUMMED = "c·Nc + q·Nq + ½γB·Nγ, with each factor minimised alone"
 
 
 def _require(case: Case, *honoured: str) -> None:
     """Refuse every key that is in use, but for those honoured. Water and bedrock are judged by the slip surface."""
-    soil, footing, ground, load = case.soil[0], case.footing, case.ground, case.load
+    soil, footing, ground, load = case.soil[0], case.given_footing, case.ground, case.load
+    if footing.shape != "strip":
+        raise NotApplicable(f'footing.shape = "{footing.shape}": this method is for a strip')
+    if case.drawn_keys:
+        raise NotApplicable(
+            f"{', '.join(case.drawn_keys)}: the published methods are for one uniform Mohr–Coulomb soil, with a level "
+            "surface or one plane slope"
+        )
+    if case.seismic.extent:
+        raise NotApplicable("seismic.extent: the published methods shake all the ground")
+    if case.seismic.kh < 0:
+        raise NotApplicable(f"seismic.kh = {case.seismic.kh:g}: this method is for inertia towards +x")
+    if any(case.held_load):
+        raise NotApplicable("load.hold: the published methods are for loads that all grow together")
     if len(case.soil) > 1:
         raise NotApplicable(f"soil has {len(case.soil)} layers: the published methods are for one uniform soil")
     in_use = {
@@ -31,6 +44,8 @@ def _require(case: Case, *honoured: str) -> None:
         "ground.slope_angle": (case.profile.slope_angle, 0, "level ground"),
         "ground.surcharge": (ground.surcharge, 0, "unloaded ground"),
         "load.eccentricity": (load.eccentricity, 0, "a central load"),
+        "load.moment": (load.moment or 0, 0, "a central load"),
+        "load.horizontal": (load.horizontal or 0, 0, "a load that only the earthquake inclines"),
         "load.inclination": (load.inclination, 0, "a load that only the earthquake inclines"),
         "seismic.kh_structure": (case.structure_kh, case.seismic.kh, "one acceleration of soil and structure"),
     }
@@ -39,9 +54,10 @@ def _require(case: Case, *honoured: str) -> None:
             shown = str(value).lower() if isinstance(value, bool) else f"{value:g}"
             raise NotApplicable(f"{key} = {shown}: this method is for {scope}")
     if case.shear_ratio < 0:
+        key = "inclination" if load.horizontal is None else "horizontal"
         raise NotApplicable(
-            f"load.inclination = {load.inclination:g} with seismic.kh_structure = {case.structure_kh:g}: this method "
-            "is for a load that leans towards +x"
+            f"load.{key} = {getattr(load, key):g} with seismic.kh_structure = {case.structure_kh:g}: this method is "
+            "for a load that leans towards +x"
         )
 
 
@@ -56,11 +72,12 @@ def _answer(
 ) -> Answer:
     """The answer, unless its slip surface reaches bedrock, or water that the method has not allowed for."""
     ground = case.ground
-    depth = case.footing.embedment - min((surface.bottom for surface in surfaces.values()), default=0.0)
+    depth = case.given_footing.embedment - min((surface.bottom for surface in surfaces.values()), default=0.0)
     for key, level in (("water_depth", None if wet else ground.water_depth), ("bedrock_depth", ground.bedrock_depth)):
         if level is not None and (level <= 0 or depth > level * (1 + 1e-9)):
             what = "dry soil" if key == "water_depth" else "deep soil"
-            raise NotApplicable(f"ground.{key} = {level:g}: this method is for {what}, and slips {depth:.3g} m down")
+            reach = f"{depth:.3g} {case.unit_system.length}"
+            raise NotApplicable(f"ground.{key} = {level:g}: this method is for {what}, and slips {reach} down")
     if found.status != "ok":
         return Answer(method, "estimate", 0.0, found.status, note=found.warnings[0])
     if found.value <= 0:
@@ -73,7 +90,7 @@ def _summed(
     case: Case, method: str, factor: Callable[[str], Estimate], unit_weight: float, *, wet: bool = False
 ) -> Answer:
     """The capacity from three separate factors. The soil above an embedded base counts as a surcharge."""
-    soil, width, embedment = case.soil[0], case.footing.width, case.footing.embedment
+    soil, width, embedment = case.soil[0], case.given_footing.width, case.given_footing.embedment
     surcharge = case.ground.surcharge * (1 - case.seismic.kv) + unit_weight * embedment
     loads = dict(zip(FACTORS, (soil.cohesion, surcharge, unit_weight * width / 2), strict=True))
     factors = {}
@@ -136,7 +153,7 @@ def _sarma_chen(case: Case, method: str, function: Callable[..., Estimate]) -> l
     weight_kh = kh
     if submerged:
         # Strength comes from the buoyant weight, and inertia from the total.
-        unit_weight = soil.wet_unit_weight * (1 - case.seismic.kv) - WATER_UNIT_WEIGHT
+        unit_weight = soil.wet_unit_weight * (1 - case.seismic.kv) - case.unit_system.water
         inertia = case.seismic.kh * soil.wet_unit_weight
         if inertia > 1e3 * unit_weight:
             raise NotApplicable(f"soil.saturated_unit_weight = {soil.wet_unit_weight:g}: it leaves no buoyant weight")
@@ -189,7 +206,7 @@ def sawada(case: Case, settings: Settings) -> list[Answer]:
 def krey(case: Case, settings: Settings) -> list[Answer]:
     """Senoon's modified Krey circle, on level ground."""
     _require(case, "footing.embedment")
-    soil, footing, (unit_weight, kh) = case.soil[0], case.footing, _gravity(case)
+    soil, footing, (unit_weight, kh) = case.soil[0], case.given_footing, _gravity(case)
     found = published.krey(
         width=footing.width,
         cohesion=soil.cohesion,

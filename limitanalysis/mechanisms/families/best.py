@@ -1,13 +1,14 @@
 """What the built-in families of mechanisms share."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+
+import numpy as np
 
 from limitanalysis.case.case import Case
+from limitanalysis.mechanisms.bound import problem_of, with_shaking
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.mechanisms.optimise import Search
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import local_region
 from limitanalysis.results.result import Answer
 from limitanalysis.settings import Settings
 
@@ -16,7 +17,7 @@ def best_of(
     method: str, searches: Callable[[Problem, Settings], Iterable[Search]], case: Case, settings: Settings
 ) -> Answer:
     """The least verified bound that the searches found."""
-    problem = Problem.of(case)
+    problem = problem_of(case)
     zero = nothing_borne(problem, method)
     if zero is not None:
         return zero
@@ -28,12 +29,37 @@ def best_of(
     for search in sorted(done, key=lambda each: each.value):
         answer = search.answer(method)
         if answer is not None:
-            return replace(answer, warnings=(*answer.warnings, *local_region(problem).warnings))
-    return Answer(method, "upper", None, "failed", note="no shape of this family can move in this ground.")
+            return with_shaking(answer, problem)
+    note = "no shape of this family can move in this ground."
+    return with_shaking(Answer(method, "upper", None, "failed", note=note), problem)
+
+
+def is_eccentric(problem: Problem) -> bool:
+    """Whether there is a moment on the footing."""
+    return bool(problem.load[2] or problem.held[2])
+
+
+def is_central(problem: Problem) -> bool:
+    """Whether the load on the footing is vertical, at its centre."""
+    return not (is_eccentric(problem) or problem.load[0] or problem.held[0])
 
 
 def directions(problem: Problem) -> list[int]:
-    """The ways in which the soil may be pushed out: 1 is towards +x. Loads that lean that way rule out the other."""
-    if problem.load[2] == 0 and problem.load[0] < 0 and problem.profile.drop == 0 and problem.case.seismic.kh == 0:
-        return [-1]
-    return [1, -1] if problem.load[0] < 0 or problem.load[2] != 0 else [1]
+    """The ways in which the soil may be pushed out: 1 is towards +x. If all leans one way, the other is ruled out."""
+    profile, survey = problem.profile, problem.section.survey
+    lines = [profile.line, profile.rock, survey.water, *(each.top for each in survey.strata)]
+    uneven = any(len({y for _, y in line}) > 1 for line in lines) or any(each.ring for each in survey.strata)
+    if uneven or survey.marks or is_eccentric(problem):
+        return [1, -1]
+    leans = np.array([problem.load[0], problem.held[0], problem.case.seismic.kh, profile.drop])
+    return [side for side in (1, -1) if (side * leans > 0).any()] or [1]
+
+
+def fall(problem: Problem, side: int) -> float:
+    """In degrees, the slope of the ground on one side of the footing, from where it first falls to where it is lowest."""
+    points = problem.profile.surface[::side] * [side, 1]
+    points = points[points[:, 0] > 0.5 - problem.profile.tolerance]
+    points = points[: points[:, 1].argmin() + 1]
+    falling = np.flatnonzero(np.diff(points[:, 1]) < 0)
+    run, rise = points[-1] - points[falling[0] if len(falling) else -1]
+    return float(np.degrees(np.arctan2(-rise, run))) + 0.0

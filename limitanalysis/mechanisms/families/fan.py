@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
 
+from geometry.borders import soil_cells
 from geometry.builders import fan_blocks
 from geometry.mechanism import Mechanism
 from geometry.plane import Floats, ShapeError
+from geometry.profile import Profile
 from limitanalysis.case.case import Case
-from limitanalysis.mechanisms.families.best import best_of, directions
+from limitanalysis.mechanisms.families.best import best_of, directions, fall, is_central, is_eccentric
 from limitanalysis.mechanisms.optimise import Family, Search
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import local_region
 from limitanalysis.results.result import Answer
 from limitanalysis.settings import Settings
 
@@ -42,7 +44,7 @@ class Fan:
 
     def mechanism(self, first: Floats, angles: Floats, pitches: Floats) -> Mechanism:
         """``first`` is (contact, heel, edge, exit). Angles are in degrees."""
-        profile, half = self.problem.case.profile, self.problem.length / 2
+        profile, half = self._profile, self.problem.length / 2
         contact, heel, edge, leaving = first[0] * 2 * half / len(self.sides), *np.radians(first[1:])
         angles, pitches = np.radians(angles), np.radians(pitches)
         if heel + edge >= math.pi or (np.abs(pitches) + angles / 2).max() >= math.pi / 2:
@@ -52,17 +54,26 @@ class Fan:
         rays = edge + np.r_[0.0, np.cumsum(angles)]
         chain = np.column_stack([half - radii * np.cos(rays), -radii * np.sin(rays)])
         chain = chain if self.central else np.vstack([[half - contact, 0.0], chain])
-        blocks = [shapely.Polygon([(-half, 0), (0, chain[0, 1]), (half, 0)])] if self.central else []
+        origin = np.array(profile.origin)
+        blocks = [shapely.polygons(origin + [(-half, 0), (0, chain[0, 1]), (half, 0)])] if self.central else []
         for side in self.sides:
-            apex, points = np.array([side * half, 0.0]), chain * [side, 1]
+            apex, points = origin + [side * half, 0.0], origin + chain * [side, 1]
             end = profile.exit(points[-1], 90 + side * math.degrees(rays[-1] - math.pi - leaving))
             last = np.vstack([apex, points[-1], end, profile.between(end, apex)])
             blocks += [*fan_blocks(apex, points), shapely.polygons(last)]
         mechanism = Mechanism(blocks)
-        return mechanism.cut(self.problem.interfaces * 2 * half) if _needs_cuts(self.problem) else mechanism
+        return mechanism.divided(self._cells, profile.tolerance) if _needs_cuts(self.problem) else mechanism
+
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        return soil_cells(self.problem.case.survey)
+
+    @cached_property
+    def _profile(self) -> Profile:
+        return self.problem.case.profile
 
     def _first_limits(self) -> dict[str, tuple[float, float]]:
-        partial = self.problem.load[2] != 0 or (len(self.sides) == 2 and not self.central)
+        partial = is_eccentric(self.problem) or (len(self.sides) == 2 and not self.central)
         return {
             "contact": (0.01 if partial else 1.0, 1.0),
             "heel": (45.0, 45.0) if self.central else (0.05, 150.0),
@@ -97,9 +108,9 @@ class Fan:
     def seeds(self) -> list[Floats]:
         """Prandtl's shape, with the first wedge leant more and more, and the fan opened more and less."""
         problem = self.problem
-        friction = problem.criteria[problem.base_band].friction_angle
+        friction = problem.strength(problem.base_zone).friction_angle
         contact = 1.0 if len(self.sides) == 2 else min(1.0, max(1 + 2 * self.sides[0] * problem.load[2], 0.02))
-        slopes = {0.0, problem.profile.slope_angle if self.sides == (1,) else 0.0}
+        slopes = {0.0, fall(problem, self.sides[0]) if len(self.sides) == 1 else 0.0}
         found = []
         for heel in (45 + friction / 2) * np.array([1.0] if self.central else [1.0, 0.6, 0.25, 0.05]):
             edge = 90 + friction - heel
@@ -112,22 +123,22 @@ class Fan:
 
 def _needs_cuts(problem: Problem) -> bool:
     """A straight joint that crosses into soil of another friction angle slips well only if its blocks can part."""
-    return len({criterion.friction_angle for criterion in problem.criteria}) > 1
+    return len({criterion.friction_angle for criterion in problem.strengths}) > 1
 
 
 def searches(problem: Problem, settings: Settings, slices: int | None = None) -> Iterator[Search]:
     """Coarse fans of each kind; then the most promising with many slices, and at last with every vertex free."""
     fans = [Fan(problem, (side,), _COARSE) for side in directions(problem)]
-    if not (problem.load[0] or problem.load[2]):
+    if is_central(problem):
         fans.append(Fan(problem, (1, -1), _COARSE, central=True))
-        fans += [Fan(problem, (1, -1), _COARSE)] if problem.case.footing.roughness < 1 else []
+        fans += [Fan(problem, (1, -1), _COARSE)] if problem.case.given_footing.roughness < 1 else []
     if slices is None:
         # The error of a fan falls as 1/n², and grows with friction.
-        friction = math.radians(problem.criteria[problem.base_band].friction_angle)
+        friction = math.radians(problem.strength(problem.base_zone).friction_angle)
         slices = _COARSE if _needs_cuts(problem) else min(round(18 + 24 * math.tan(friction) ** 2), 80)
 
     def search(family: Family) -> Search:
-        return Search(problem, family, settings, local_region(problem), "fan")
+        return Search(problem, family, settings, "fan")
 
     coarse = []
     for each in fans:

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from geometry.builders import wedge
+from geometry.borders import soil_cells
 from geometry.mechanism import Mechanism
-from geometry.plane import Floats, ShapeError, length, turned
-from limitanalysis.mechanisms.bound import bound
+from geometry.plane import ShapeError, length, turned
+from limitanalysis.mechanisms.bound import bound, with_shaking
+from limitanalysis.problem.contact import unbearable
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import Slide, slide, unbearable
+from limitanalysis.problem.slides import Slide, slide
 from limitanalysis.results.result import Answer
 
 
@@ -27,9 +28,9 @@ def nothing_borne(problem: Problem, method: str) -> Answer | None:
                 if drawn.status == "ground_unstable":
                     answer = drawn
                     break
-        return replace(answer, note=f"{slab.reason}.")
-    reason = unbearable(problem)
-    return Answer(method, "upper", 0.0, "no_capacity", note=f"{reason}.") if reason else None
+        return with_shaking(replace(answer, note=f"{slab.reason}."), problem)
+    reason = unbearable(problem) if problem.loaded else None
+    return with_shaking(Answer(method, "upper", 0.0, "no_capacity", note=f"{reason}."), problem) if reason else None
 
 
 def _slab(problem: Problem, slab: Slide, size: float) -> Mechanism:
@@ -39,20 +40,15 @@ def _slab(problem: Problem, slab: Slide, size: float) -> Mechanism:
     thickness = slab.thickness or 1.0
     reach = min(span, 4 * thickness * size * (size if slab.start[1] != slab.end[1] else 1))
     thickness = slab.thickness or reach / (8 * size)
-    leftwards = slab.end[0] < 0
-    start = slab.end - reach * along if leftwards else slab.start + min(0.02 * span, 0.25) * along
+    # The slab is drawn at the end of its stretch that is nearer to the footing.
+    nearer_end = length(slab.end) < length(slab.start)
+    start = slab.end - reach * along if nearer_end else slab.start + min(0.02 * span, 0.25) * along
     end = start + 0.96 * reach * along
-    friction = problem.criteria[slab.band].friction_angle
-
-    def corners(first: Floats, angle: float) -> tuple[Floats, Floats]:
-        top = first + 2 * thickness / math.tan(math.radians(angle)) * along
-        return top, (first + top) / 2 - thickness * turned(along)
-
-    active, passive = 45 + friction / 2, 45 - friction / 2
-    head, heel = corners(start, active)
-    foot = 2 * end - corners(end, passive)[0]
-    toe = corners(foot, passive)[1]
-    blocks = [wedge(start, head, active, active), shapely.Polygon([head, heel, toe, foot])]
-    blocks.append(wedge(foot, end, passive, passive))
-    mechanism = Mechanism(shapely.transform(np.array(blocks), lambda points: points * problem.length))
-    return mechanism.cut(problem.interfaces * problem.length)
+    places = problem.profile.nearest(np.array([start, end]))[1]
+    down = thickness * turned(along) * (-1 if places[0] < places[1] else 1)
+    active = math.radians(45 + problem.strength(slab.zone).friction_angle / 2)
+    behind, ahead = thickness / math.tan(active) * along, thickness * math.tan(active) * along
+    head, heel, foot, toe = start + 2 * behind, start + behind + down, end - 2 * ahead, end - ahead + down
+    rings = [[start, heel, head], [head, heel, toe, foot], [foot, toe, end]]
+    mechanism = Mechanism([shapely.Polygon(problem.to_case(np.array(ring))) for ring in rings])
+    return mechanism.divided(soil_cells(problem.case.survey), problem.profile.tolerance * problem.length)

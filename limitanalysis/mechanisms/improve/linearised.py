@@ -1,63 +1,62 @@
 """The cone program of a mechanism whose nodes may move a little."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
+from geometry.layout import Layout
 from geometry.plane import Floats, Integers, length
 from limitanalysis.cone.program import Batch, Program, Solution
 from limitanalysis.mechanisms.edges import EdgeTerms
-from limitanalysis.mechanisms.program import Assembly
+from limitanalysis.mechanisms.program import Assembly, Stations
 
 
-class Movable(Assembly):
-    """An assembly of straight edges that can be linearised in its shape."""
+def linearised(assembly: Assembly, solution: Solution) -> tuple[Program, Integers]:
+    """The program of straight edges in velocities and moves of the nodes, and the columns of the moves: (nodes, 2).
 
-    def linearised(self, solution: Solution) -> tuple[Program, Integers]:
-        """The program in velocities and moves of the nodes, and the columns of the moves: (nodes, 2).
+    Each jump is taken times its edge's length. For blocks that do not turn, that is linear in the velocities and
+    in the nodes, so the only error is the product of the two changes. The caller must limit the moves.
+    """
+    layout, base, program = assembly.layout.with_inner, assembly.terms, Program()
+    program.charge(assembly.program.cost(), program.variables(assembly.program.size))
+    moves = program.variables(len(layout.nodes), 2)
+    columns = moves[layout.edges].reshape(-1, 4)
+    motions, relative, parts = assembly.velocities(solution)
+    step = 1e-6 * length(layout.ends[:, 1] - layout.ends[:, 0])
+    nudges = step[:, None, None] * np.eye(4).reshape(4, 1, 2, 2)
+    nudged = [EdgeTerms.of(layout.ends + nudge, layout.poles) for nudge in nudges]
 
-        Each jump is taken times its edge's length. For blocks that do not turn, that is linear in the velocities and
-        in the nodes, so the only error is the product of the two changes. The caller must limit the moves.
-        """
-        layout, program = self.layout, Program()
-        program.charge(self.program.cost(), program.variables(self.program.size))
-        moves = program.variables(len(layout.nodes), 2)
-        columns = moves[layout.edges].reshape(-1, 4)
-        motions = solution.at(self.motions)[layout.bodies]
-        relative = motions[:, 0] - motions[:, 1]
-        step = 1e-6 * length(layout.ends[:, 1] - layout.ends[:, 0])[:, None]
-        nudges = step[..., None] * np.eye(4).reshape(4, 1, 2, 2)
-        nudged = [EdgeTerms.of(layout.ends + nudge, layout.poles) for nudge in nudges]
+    def derivative(function: Callable[[EdgeTerms], Floats], edges: Integers | slice = slice(None)) -> Floats:
+        """By the four coordinates of each row's edge, along a new last axis."""
+        value = function(base)
+        return np.stack([((function(terms) - value).T / step[edges]).T for terms in nudged], axis=-1)
 
-        def rates(terms: EdgeTerms) -> tuple[Floats, Floats, Floats]:
-            jumps = np.einsum("esij,ej->esi", terms.jumps, relative) * terms.lengths[..., None]
-            return jumps, terms.heights, (self._dead_loads(terms) * motions).sum(axis=(1, 2))
+    def stretched_rates(stations: Stations, terms: EdgeTerms) -> Floats:
+        stretch = terms.lengths[:, :1] / base.lengths[:, :1]
+        return stations.rates(terms, relative * stretch, parts)
 
-        jumps, heights, work = (
-            np.stack([((each - base).T / step.T[0]).T for each in others], axis=-1)
-            for base, *others in zip(rates(self._terms), *map(rates, nudged), strict=True)
-        )
-        program.charge(-work, columns)
-        widened: dict[Batch, Batch] = {}
-        for each in self._stations:
-            at, form = (each.edge, each.station), each.applied.form
-            lengths = self._terms.lengths[at]
-            change = jumps[at] / lengths[:, None, None] * (each.faces.share != "part")
-            power = each.faces.law.jump_power(np.einsum("nij,nj->ni", each.inputs, solution.at(each.columns)))[0]
-            deeper = -self.problem.gradients[each.faces.band] * (power * lengths)[:, None] * heights[at]
-            program.charge(each.applied.weight[:, None] * (np.array(form.power[:2]) @ change) + deeper, columns[at[0]])
-            for rows, batch in zip(form.rows, each.applied.batches, strict=True):
-                values = np.concatenate([batch.values, np.array(rows.matrix)[:, :2] @ change], axis=2)
-                widened[batch] = Batch(batch.cone, values, np.hstack([batch.columns, columns[at[0]]]), batch.offset)
-        program.batches = [widened.get(batch, batch) for batch in self.program.batches]
-        _follow_sides(program, moves, layout.nodes, layout.cuts)
-        return program, moves
+    program.charge(-derivative(lambda terms: assembly.ground_power(terms, motions, parts)), columns)
+    centres = derivative(lambda terms: terms.centres)
+    widened: dict[Batch, Batch] = {}
+    for each in assembly.stations:
+        at, form = (each.edge, each.station), each.applied.form
+        change = derivative(partial(stretched_rates, each), each.edge)
+        count, power = change.shape[1], each.powers(base, relative, parts) * base.lengths[at]
+        stronger = power[:, None] * np.einsum("ni,nij->nj", assembly.problem.cohesions[each.zones, 1:], centres[at])
+        program.charge(each.applied.weight[:, None] * (form.power[:count] @ change) + stronger, columns[each.edge])
+        for rows, batch in zip(form.rows, each.applied.batches, strict=True):
+            values = np.concatenate([batch.values, np.array(rows.matrix)[:, :count] @ change], axis=2)
+            widened[batch] = replace(batch, values=values, columns=np.hstack([batch.columns, columns[each.edge]]))
+    program.batches = [widened.get(batch, batch) for batch in assembly.program.batches]
+    _follow_sides(program, moves, layout)
+    return program, moves
 
 
-def _follow_sides(program: Program, moves: Integers, nodes: Floats, cuts: Integers) -> None:
-    """A point where a side crosses a level stays on both."""
-    if len(cuts):
-        cut, first, last = nodes[cuts.T]
-        share = (cut - first)[:, 1:] / (last - first)[:, 1:]
-        across = np.column_stack([np.ones(len(cuts)), -(last - first)[:, 0] / (last - first)[:, 1]])
-        values = np.hstack([-across, (1 - share) * across, share * across])
-        program.constrain("zero", values[:, None], moves[cuts].reshape(-1, 6))
-        program.constrain("zero", np.ones((len(cuts), 1, 1)), moves[cuts[:, 0], 1:])
+def _follow_sides(program: Program, moves: Integers, layout: Layout) -> None:
+    """A point where a side crosses a border stays on both."""
+    if len(layout.cuts):
+        by_ends = layout.cut_tangents[..., None] * layout.cut_slides().reshape(-1, 1, 4)
+        values = np.concatenate([np.broadcast_to(-np.eye(2), (len(by_ends), 2, 2)), by_ends], axis=2)
+        program.constrain("zero", values, moves[layout.cuts].reshape(-1, 6))

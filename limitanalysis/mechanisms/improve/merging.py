@@ -5,60 +5,58 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from geometry.borders import borders_of
 from geometry.layout import FOOTING, Layout
 from geometry.mechanism import Mechanism
-from geometry.plane import Floats, ShapeError, length
-from geometry.profile import SNAP
+from geometry.plane import Floats, length
 from geometry.topology import lay_out
 from limitanalysis.cone.program import FIXED, Solution
 from limitanalysis.cone.solver import Effort, solve_directly
-from limitanalysis.mechanisms.improve.linearised import Movable
+from limitanalysis.mechanisms.improve.linearised import linearised
 from limitanalysis.mechanisms.improve.lines import blocks_between, chains
 from limitanalysis.mechanisms.improve.moves import Tracks
-from limitanalysis.mechanisms.improve.trial import TOGETHER, Trial
-from limitanalysis.problem.screening import local_region
+from limitanalysis.mechanisms.improve.trial import LEAST_SLIP, Trial
+from limitanalysis.mechanisms.improve.triangles import as_blocks
+from limitanalysis.mechanisms.program import Assembly
 
 _EFFORT = Effort(gap=1e-10, feasibility=1e-11, regularisation=1e-10, iterations=60)
 #: Moving a node by the length of its shortest edge is charged at this share of the load.
-_RELUCTANCE = 0.3
+_MOVE_PENALTY = 0.3
 _NEWTON_STEPS = 5
 
 
-def merged(trial: Trial, together: float) -> Mechanism:
-    """The blocks, in widths, that are left once joints which slip less than ``together`` are rubbed out.
+def merged(trial: Trial, least_slip: float) -> Mechanism:
+    """The blocks, in widths, that are left once joints which slip less than ``least_slip`` are rubbed out.
 
     Without its slowest joints a mechanism may lock, and in clay it nearly always does, because there a joint may not
     open at all. So Newton's method moves the corners, as little as it can, until the blocks move freely again.
     """
     problem = trial.assembly.problem
-    blocks = blocks_between(chains(trial.joints(together), min(together, TOGETHER) / 30), problem)
-    layout = replace(lay_out(blocks, problem.profile, problem.levels), cuts=np.zeros((0, 3), dtype=int))
+    blocks = blocks_between(chains(trial.joints(least_slip), min(least_slip, LEAST_SLIP) / 30), problem)
+    layout = replace(lay_out(blocks, problem.section), cuts=np.zeros((0, 3), dtype=int))
     old = trial.solution.at(trial.assembly.motions)
-    inside = shapely.STRtree(trial.mesh.mechanism().shapes).nearest(shapely.point_on_surface(blocks.shapes))
+    inside = shapely.STRtree(as_blocks(trial.mesh).shapes).nearest(shapely.point_on_surface(blocks.shapes))
     motions = np.vstack([old[inside], old[FOOTING:]])
-    region = local_region(problem)
-    tracks = Tracks.of(layout.nodes, problem, np.r_[problem.levels, problem.profile.bedrock, region.bottom])
+    tracks = Tracks.of(layout.nodes, problem, borders_of(problem.section).ends)
     for _ in range(_NEWTON_STEPS):
-        step = _newton_step(Movable(layout, problem), motions, tracks, trial.solution.value)
+        step = _newton_step(Assembly(layout, problem), motions, tracks, trial.solution.value)
         if step is None:
             break
         layout, motions = replace(layout, nodes=layout.nodes + step[0]), step[1]
         if np.abs(step[0]).max() < 1e-8:
             break
-    if not region.holds(layout.nodes * (1 - SNAP)):
-        raise ShapeError("the mechanism is not local to the footing")
     return Mechanism(layout.polygons(1))
 
 
-def _newton_step(assembly: Movable, motions: Floats, tracks: Tracks, load: float) -> tuple[Floats, Floats] | None:
+def _newton_step(assembly: Assembly, motions: Floats, tracks: Tracks, load: float) -> tuple[Floats, Floats] | None:
     """The moves of the nodes, and the new motions."""
     unknowns = np.zeros(assembly.program.size)
     unknowns[assembly.motions[assembly.motions != FIXED]] = motions[assembly.motions != FIXED]
-    program, moves = assembly.linearised(Solution("solved", unknowns, load, {}))
+    program, moves = linearised(assembly, Solution("solved", unknowns, load, {}))
     tracks.impose(program, moves)
     sizes = program.variables(len(moves), 1)
     program.constrain("soc", np.tile(np.eye(3), (len(moves), 1, 1)), np.hstack([sizes, moves]))
-    program.charge(_RELUCTANCE * load / _shortest_edges(assembly.layout)[:, None], sizes)
+    program.charge(_MOVE_PENALTY * load / _shortest_edges(assembly.layout)[:, None], sizes)
     solution = solve_directly(program, _EFFORT)
     return (tracks.along(solution.at(moves)), solution.at(assembly.motions)) if solution.found else None
 

@@ -10,13 +10,11 @@ from geometry.mechanism import Mechanism
 from geometry.plane import ShapeError
 from limitanalysis.case.case import Case
 from limitanalysis.errors import InputError
-from limitanalysis.mechanisms.bound import bound, layout_of, problem_of, with_context
+from limitanalysis.mechanisms.bound import bound, layout_of, problem_of, with_shaking
 from limitanalysis.mechanisms.families import fan, spiral
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.mechanisms.improve.lines import sketch_lines
 from limitanalysis.mechanisms.improve.rounds import METHOD, Rounds
-from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import local_region
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import DEFAULT_TIME_LIMIT, Progress, Settings
 
@@ -35,7 +33,7 @@ def improve(
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress | None = None,
 ) -> Result:
-    """A better mechanism of at most ``max_blocks`` rigid blocks, and its verified upper bound in kPa.
+    """A better mechanism of at most ``max_blocks`` rigid blocks, and its verified upper bound.
 
     Corners are moved, and blocks split and merged, until the bound stops falling. The sketch ``mechanism`` competes
     with the best fans and spiral as a start, and comes back as it is if nothing beats it. At ``time_limit`` seconds,
@@ -51,7 +49,7 @@ def improve(
 
 def improve_method(case: Case, settings: Settings) -> list[Answer]:
     """The least upper bound that the built-in fans and spiral can be improved to."""
-    return [_improved(Rounds(Problem.of(case), settings, DEFAULT_BLOCKS), None)]
+    return [_improved(Rounds(problem_of(case), settings, DEFAULT_BLOCKS), None)]
 
 
 def _improved(rounds: Rounds, sketch: Mechanism | None) -> Answer:
@@ -76,14 +74,10 @@ def _improved(rounds: Rounds, sketch: Mechanism | None) -> Answer:
         warnings.append("The improvement stopped at the time limit: more time may lower the bound.")
     if not rounds.answers:
         note = f"no mechanism of at most {rounds.max_blocks} blocks was found that can move in this ground."
-        return Answer(METHOD, "upper", None, "failed", warnings=tuple(warnings), note=note)
+        return with_shaking(Answer(METHOD, "upper", None, "failed", warnings=tuple(warnings), note=note), problem)
     best = rounds.answers[-1]
     details = {**best.details, "history": [answer.capacity for answer in rounds.answers]}
-    best = replace(best, parameters={}, details=details, warnings=tuple(warnings))
-    if sketch is not None and getattr(best.field, "mechanism", None) is sketch:
-        # The sketch may reach beyond the local region, so that region's warning would not be true of it.
-        return with_context(best, problem)
-    return replace(best, warnings=(*warnings, *local_region(problem).warnings))
+    return with_shaking(replace(best, parameters={}, details=details, warnings=tuple(warnings)), problem)
 
 
 def _built_in_starts(rounds: Rounds) -> Iterator[shapely.Geometry]:

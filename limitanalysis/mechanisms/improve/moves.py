@@ -6,13 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from geometry.borders import interfaces_of, rock_sides
+from geometry.curves import sides_of
+from geometry.mesh.simplex import Mesh
 from geometry.plane import Flags, Floats, Integers, length, project, turned
+from geometry.survey import heights
 from limitanalysis.cone.program import Program
 from limitanalysis.cone.solver import Effort, solve_directly
-from limitanalysis.mechanisms.improve.mesh import LOWEST, Mesh
+from limitanalysis.mechanisms.improve.linearised import linearised
 from limitanalysis.mechanisms.improve.trial import Trial
+from limitanalysis.mechanisms.improve.triangles import LOWEST
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import local_region
 
 #: These programs only propose a move, so they need little accuracy.
 _EFFORT = Effort(gap=1e-5, feasibility=1e-6, refinement=False, iterations=60)
@@ -21,30 +25,29 @@ _FIRST_LIMIT, _WIDEST_LIMIT = 0.1, 0.3
 #: No step makes a triangle's height less than this share of its length.
 _THINNEST = 0.005
 #: The most steps in one descent, and the most proposals in a row that may fail.
-_STEPS, _PATIENCE = 50, 4
+_STEPS, _MAX_FAILURES = 50, 4
 
 
 @dataclass(frozen=True, eq=False)
 class Tracks:
-    """A node on the surface or on a level slides along it, and one at a corner or a crossing of them stays."""
+    """A node on the surface or on a border slides along it, and one at a corner or a crossing of them stays."""
 
     projections: Floats  #: (nodes, 2, 2): on the ways that each node may move
-    sides: Flags  #: (nodes, sides of the surface): on which of them it lies
+    ends: Floats  #: (nodes, 2, 2): those of the side that it lies on, if any
+    guided: Flags  #: whether it lies on any
+    on_surface: Flags
 
     @classmethod
-    def of(cls, nodes: Floats, problem: Problem, levels: Floats) -> "Tracks":
-        """The tracks of nodes on the surface, on these levels, and on the sides of the problem's local region."""
-        profile, region = problem.profile, local_region(problem)
-        starts, ends = profile.surface[:-1], profile.surface[1:]
-        sides = length(project(nodes[:, None], starts, ends)[0] - nodes[:, None]) <= 2 * profile.tolerance
-        level = (np.abs(nodes[:, 1:] - levels) <= profile.tolerance).any(axis=1)
-        wall = (np.abs(nodes[:, :1] - [region.left, region.right]) <= profile.tolerance).any(axis=1)
-        along = ((ends - starts) / length(ends - starts)[:, None])[sides.argmax(axis=1)]
-        surface = sides.sum(axis=1) > 0
-        projections = np.where(surface[:, None, None], along[:, :, None] * along[:, None, :], np.eye(2))
-        projections[wall, 0, 0] = projections[level, 1, 1] = 0.0
-        projections[(sides.sum(axis=1) > 1) | (surface & (wall | (level & (along[:, 1] != 0))))] = 0.0
-        return cls(projections, sides)
+    def of(cls, nodes: Floats, problem: Problem, borders: Floats) -> "Tracks":
+        """The tracks of nodes on the surface and on these borders (n, 2, 2)."""
+        surface = sides_of(problem.profile.surface)
+        sides = np.concatenate([surface, borders])
+        feet = project(nodes[:, None], sides[:, 0], sides[:, 1])[0]
+        touched = length(feet - nodes[:, None]) <= 2 * problem.profile.tolerance
+        ends, count = sides[touched.argmax(axis=1)], touched.sum(axis=1)[:, None, None]
+        along = (ends[:, 1] - ends[:, 0]) / length(ends[:, 1] - ends[:, 0])[:, None]
+        projections = np.select([count == 0, count == 1], [np.eye(2), along[:, :, None] * along[:, None, :]], 0.0)
+        return cls(projections, ends, touched.any(axis=1), touched[:, : len(surface)].any(axis=1))
 
     def impose(self, program: Program, moves: Integers) -> None:
         """Keep the moves on the tracks."""
@@ -60,59 +63,66 @@ class Tracks:
 
 
 @dataclass(frozen=True, eq=False)
-class _Freedom:
-    """Where each node of a mesh may go: along its track, within a box that its layer and the region give."""
+class _Bounds:
+    """Where each node of a mesh may go: along its track as far as that side reaches, and not into the bedrock."""
 
     tracks: Tracks
     low: Floats
     high: Floats
     rim: Integers  #: the nodes on the mesh's outline under the ground
+    floor: Floats | None
 
     @classmethod
-    def of(cls, mesh: Mesh, problem: Problem) -> "_Freedom":
-        nodes, profile, region = mesh.nodes, problem.profile, local_region(problem)
-        walls = np.r_[np.inf, problem.interfaces, -np.inf]
-        layer = np.searchsorted(-walls, -nodes[mesh.triangles, 1].mean(axis=1))
-        low = np.tile([region.left, max(region.bottom, profile.bedrock)], (len(nodes), 1))
-        high = np.tile([region.right, np.inf], (len(nodes), 1))
-        np.maximum.at(low[:, 1], mesh.triangles, walls[layer, None])
-        np.minimum.at(high[:, 1], mesh.triangles, walls[layer - 1, None])
-        tracks = Tracks.of(nodes, problem, problem.interfaces)
-        node, side = np.nonzero(tracks.sides)
-        ends = profile.surface[side], profile.surface[side + 1]
-        low[node], high[node] = np.maximum(low[node], np.minimum(*ends)), np.minimum(high[node], np.maximum(*ends))
-        return cls(tracks, np.minimum(low, nodes), np.maximum(high, nodes), np.setdiff1d(mesh.rim, node))
+    def of(cls, mesh: Mesh, problem: Problem) -> "_Bounds":
+        nodes, profile, borders = mesh.points, problem.profile, interfaces_of(problem.section)
+        # A node may leave level bedrock, but on any other it must stay, or its edges would cut the corners.
+        tracks = Tracks.of(
+            nodes, problem, np.concatenate([borders, rock_sides(problem.section)]) if profile.rock else borders
+        )
+        low = np.where(tracks.guided[:, None], tracks.ends.min(axis=1), -np.inf)
+        high = np.where(tracks.guided[:, None], tracks.ends.max(axis=1), np.inf)
+        low[:, 1] = np.maximum(low[:, 1], profile.bedrock)
+        rim = np.setdiff1d(mesh.edges[mesh.sides[:, 1] < 0], np.flatnonzero(tracks.on_surface))
+        return cls(
+            tracks, np.minimum(low, nodes), np.maximum(high, nodes), rim, profile.floor if profile.rock else None
+        )
 
     def impose(self, program: Program, moves: Integers, mesh: Mesh, problem: Problem) -> None:
-        """Keep the moves within this freedom, the outline under the ground, and every triangle right side out."""
+        """Keep the moves within these bounds, the outline under the ground, and every triangle right side out."""
         self.tracks.impose(program, moves)
-        free, reach = length(self.tracks.projections) > 1e-9, length(mesh.sides).max()
-        for sign, room in ((1.0, mesh.nodes - self.low), (-1.0, self.high - mesh.nodes)):
+        free, reach = length(self.tracks.projections) > 1e-9, length(mesh.side_vectors).max()
+        for sign, room in ((1.0, mesh.points - self.low), (-1.0, self.high - mesh.points)):
             near = free & (room < reach)
             program.constrain("nonneg", np.full((near.sum(), 1, 1), sign), moves[near][:, None], room[near][:, None])
-        depth = mesh.nodes[self.rim] - problem.profile.nearest(mesh.nodes[self.rim])[0]
+        depth = mesh.points[self.rim] - problem.profile.nearest(mesh.points[self.rim])[0]
         program.constrain("nonneg", (depth / length(depth)[:, None] ** 2)[:, None], moves[self.rim], 0.5)
-        growth = turned(np.roll(mesh.sides, -1, axis=1)) / (2 * mesh.areas[:, None, None])
-        spare = 1 - np.maximum(_THINNEST * length(mesh.sides).max(axis=1), LOWEST) / mesh.heights
+        if self.floor is not None:
+            loose = self.rim[~self.tracks.guided[self.rim]]
+            x, y = mesh.points[loose].T
+            slopes = (heights(self.floor, x + LOWEST) - heights(self.floor, x - LOWEST)) / (2 * LOWEST)
+            rises = np.column_stack([-slopes, np.ones(len(x))])[:, None]
+            program.constrain("nonneg", rises, moves[loose], (y - heights(self.floor, x))[:, None] / 2)
+        growth = turned(np.roll(mesh.side_vectors, -1, axis=1)) / (2 * mesh.areas[:, None, None])
+        spare = 1 - np.maximum(_THINNEST * length(mesh.side_vectors).max(axis=1), LOWEST) / mesh.heights
         columns = moves[mesh.triangles].reshape(-1, 6)
         program.constrain("nonneg", growth.reshape(-1, 1, 6), columns, np.clip(spare, 1e-3, 0.5)[:, None])
 
     def moved(self, mesh: Mesh, moves: Floats) -> Mesh:
         """The mesh after these moves, without the solver's rounding."""
-        return replace(mesh, nodes=np.clip(mesh.nodes + self.tracks.along(moves), self.low, self.high))
+        return replace(mesh, points=np.clip(mesh.points + self.tracks.along(moves), self.low, self.high))
 
 
-def _propose(trial: Trial, freedom: _Freedom, limits: Floats) -> tuple[Floats, Floats] | None:
+def _propose(trial: Trial, bounds: _Bounds, limits: Floats) -> tuple[Floats, Floats] | None:
     """The best moves of the linearised program, and the share of each limit that they use."""
     mesh, layout = trial.mesh, trial.assembly.layout
-    program, all_moves = trial.assembly.linearised(trial.solution)
-    own = KDTree(layout.nodes).query(mesh.nodes)[1]
+    program, all_moves = linearised(trial.assembly, trial.solution)
+    own = KDTree(layout.nodes).query(mesh.points)[1]
     others = np.delete(all_moves, np.r_[own, layout.cuts[:, 0]], axis=0).reshape(-1, 1)
     program.constrain("zero", np.ones((len(others), 1, 1)), others)
     moves = all_moves[own]
-    freedom.impose(program, moves, mesh, trial.assembly.problem)
+    bounds.impose(program, moves, mesh, trial.assembly.problem)
     # Limits on the edges, not on the nodes, let a cluster of small blocks travel with its large neighbours.
-    along = np.diff(mesh.nodes[mesh.edges], axis=1)[:, 0]
+    along = np.diff(mesh.points[mesh.edges], axis=1)[:, 0]
     strain = np.stack([along, turned(along)], axis=1) / (length(along)[:, None] ** 2 * limits)[..., None]
     rows, columns = np.concatenate([-strain, strain], axis=2), moves[mesh.edges].reshape(-1, 4)
     program.constrain("nonneg", np.concatenate([rows, -rows], axis=1), columns, 1.0)
@@ -127,14 +137,14 @@ def descend(trial: Trial, tolerance: float, stop: Callable[[], bool]) -> Iterato
     """
     yield trial
     problem = trial.assembly.problem
-    freedom = _Freedom.of(trial.mesh, problem)
+    bounds = _Bounds.of(trial.mesh, problem)
     limits = np.full((len(trial.mesh.edges), 2), _FIRST_LIMIT)
     before, history, failures = 0 * limits, [trial.capacity], 0
-    while len(history) <= _STEPS and failures < _PATIENCE and not stop():
-        moves, used = _propose(trial, freedom, limits) or (None, before)
+    while len(history) <= _STEPS and failures < _MAX_FAILURES and not stop():
+        moves, used = _propose(trial, bounds, limits) or (None, before)
         failures += 1
         for share in (1.0, 0.3):
-            found = None if moves is None or stop() else Trial.of(freedom.moved(trial.mesh, share * moves), problem)
+            found = None if moves is None or stop() else Trial.of(bounds.moved(trial.mesh, share * moves), problem)
             if found and found.capacity < trial.capacity:
                 swing, before = used * before, used
                 limits = np.minimum(limits * np.select([swing < -0.1, swing > 0.5], [0.5, 1.4], 1.0), _WIDEST_LIMIT)

@@ -9,27 +9,28 @@ import shapely
 from shapely.errors import GEOSException
 
 from geometry.mechanism import Mechanism
+from geometry.mesh.simplex import Mesh
 from geometry.plane import ShapeError, length
 from limitanalysis.mechanisms.bound import bound
 from limitanalysis.mechanisms.improve.lines import mesh_around, plain_lines, tidied
-from limitanalysis.mechanisms.improve.loosening import loosened
 from limitanalysis.mechanisms.improve.merging import merged
-from limitanalysis.mechanisms.improve.mesh import Mesh
 from limitanalysis.mechanisms.improve.moves import descend
-from limitanalysis.mechanisms.improve.trial import TOGETHER, Collapse, Trial
+from limitanalysis.mechanisms.improve.trial import LEAST_SLIP, Collapse, Trial
+from limitanalysis.mechanisms.improve.triangles import as_blocks, quartered
+from limitanalysis.mechanisms.improve.unlocking import unlocked
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer
 from limitanalysis.settings import Settings
 
 METHOD = "improve"
 #: A round that lowers the bound by less than this share has gained nothing.
-_WORTHWHILE = 3e-3
+_LEAST_GAIN = 3e-3
 #: Merging may raise the bound by this share before it is tried again with more of the joints kept.
 _MERGING_LOSS = 5e-4
 #: A mesh has about this many triangles for each block that moves: most blocks have four sides, and some soil rests.
 _TRIANGLES_PER_BLOCK = 2.4
-#: The heats between the starts: how many go on, and with how many triangles.
-_HEATS = ((3, 120), (2, 200))
+#: The selections among the starts: how many go on, and with how many triangles.
+_SELECTIONS = ((3, 120), (2, 200))
 #: The share of the time limit that is left for merging and checking the last mesh, and the most seconds.
 _RESERVE, _LONGEST_RESERVE = 0.05, 2.0
 _MAX_ROUNDS = 12
@@ -50,7 +51,7 @@ class Rounds:
 
     @property
     def least(self) -> float:
-        """The least bound among the answers, in kPa."""
+        """The least bound among the answers, in the case's unit of stress."""
         return (self.answers[-1].capacity or 0.0) if self.answers else np.inf
 
     def keep(self, answer: Answer | None) -> None:
@@ -60,30 +61,32 @@ class Rounds:
 
     def run(self, starts: Sequence[shapely.Geometry]) -> None:
         """Give each set of slip lines a few rounds on a coarse mesh, then go on with the best while it pays."""
-        rivals = [trial for lines in starts if (trial := self._round(lines, 0, 3e-3))]
-        if len(rivals) < _HEATS[-1][0] and (trial := self._round(plain_lines(self.problem), 0, 3e-3)):
-            rivals.append(trial)
-        for kept, size in _HEATS:
-            rivals = [self._next(trial, size, 2e-3) for trial in sorted(rivals, key=self._rank)[:kept]]
-        if not rivals:
+        candidates = [trial for lines in starts if (trial := self._round(lines, 0, 3e-3))]
+        if len(candidates) < _SELECTIONS[-1][0] and (trial := self._round(plain_lines(self.problem), 0, 3e-3)):
+            candidates.append(trial)
+        for kept, size in _SELECTIONS:
+            candidates = [self._next(trial, size, 2e-3) for trial in sorted(candidates, key=self._rank)[:kept]]
+        if not candidates:
             return
-        trial, idle = min(rivals, key=self._rank), 0
+        trial, idle = min(candidates, key=self._rank), 0
         for _ in range(_MAX_ROUNDS):
             before, trial = trial, self._next(trial, max(size, 8 * trial.blocks()), 5e-4, rays=idle > 0)
             gain = 1 - trial.capacity / before.capacity
-            idle = idle + 1 if gain < _WORTHWHILE else 0
+            idle = idle + 1 if gain < _LEAST_GAIN else 0
             # Near the limit on blocks there is no room left to split, so later rounds would gain less still.
             full = 0.6 < trial.blocks() / self.max_blocks <= 1
-            if idle == 2 or (full and gain < 3 * _WORTHWHILE):
+            if idle == 2 or (full and gain < 3 * _LEAST_GAIN):
                 break
 
     def settle(self) -> None:
         """Merge the best mesh into polygons, and bound those afresh."""
         trial = self._unmerged
         if trial is not None and trial.capacity < self.least:
-            for together in dict.fromkeys(trial.threshold(self.max_blocks, at) for at in (TOGETHER, TOGETHER / 30)):
+            for least_slip in dict.fromkeys(
+                trial.threshold(self.max_blocks, at) for at in (LEAST_SLIP, LEAST_SLIP / 30)
+            ):
                 with suppress(*_NO_SHAPE):
-                    blocks = merged(trial, together)
+                    blocks = merged(trial, least_slip)
                     self.keep(self._bound(blocks) if len(blocks.polygons) <= self.max_blocks else None)
                 if self.least <= (1 + _MERGING_LOSS) * trial.capacity:
                     break
@@ -98,11 +101,11 @@ class Rounds:
 
     def _next(self, trial: Trial, size: float, tolerance: float, *, rays: bool = False) -> Trial:
         """The trial after one more round. One with too many blocks loses its slowest joints, and is not split."""
-        crowded = trial.blocks() > self.max_blocks
-        joints = trial.joints(trial.threshold(0.8 * self.max_blocks) if crowded else TOGETHER)
+        too_many = trial.blocks() > self.max_blocks
+        joints = trial.joints(trial.threshold(0.8 * self.max_blocks) if too_many else LEAST_SLIP)
         if self._stop() or not len(joints):
             return trial
-        found = self._round(tidied(joints, self.problem), 0 if crowded else size, tolerance, rays=rays)
+        found = self._round(tidied(joints, self.problem), 0 if too_many else size, tolerance, rays=rays)
         return min(trial, found or trial, key=self._rank)
 
     def _round(self, lines: shapely.Geometry, size: float, tolerance: float, *, rays: bool = False) -> Trial | None:
@@ -116,22 +119,22 @@ class Rounds:
                 for trial in descend(first, tolerance, self._stop) if first else ():
                     self._offer(trial)
             except Collapse as collapse:
-                self.keep(self._bound(collapse.mesh.mechanism()))
+                self.keep(self._bound(as_blocks(collapse.mesh)))
         self.settle()
         return trial
 
     def _split(self, mesh: Mesh, size: float, rays: bool) -> Trial | None:
-        """Cut the busiest triangles into four, or with ``rays`` into two from their sharpest corner."""
+        """Cut the triangles that work most into four, or with ``rays`` into two from their sharpest corner."""
         trial = Trial.of(mesh, self.problem)
         if self._stop():
             return trial
         if trial is None:
-            finer = mesh.split(np.ones((len(mesh), 3), dtype=bool), _FOOTING_EDGES)
-            return loosened(finer if len(mesh) < _HEATS[0][1] else mesh, self.problem, self._stop)
-        sides = length(mesh.sides).argmin(axis=1)[:, None] == np.arange(3) if rays else np.ones(3, dtype=bool)
-        order, count = trial.busiest()[:, None], len(mesh)
+            finer = quartered(mesh, np.ones((len(mesh), 3), dtype=bool), _FOOTING_EDGES)
+            return unlocked(finer if len(mesh) < _SELECTIONS[0][1] else mesh, self.problem, self._stop)
+        sides = length(mesh.side_vectors).argmin(axis=1)[:, None] == np.arange(3) if rays else np.ones(3, dtype=bool)
+        order, count = trial.ranks()[:, None], len(mesh)
         while count and size > len(mesh):
-            finer = mesh.split(sides & (order < count), _FOOTING_EDGES)
+            finer = quartered(mesh, sides & (order < count), _FOOTING_EDGES)
             if len(finer) <= size:
                 return Trial.of(finer, self.problem) or trial
             count = int(0.85 * count)
@@ -140,8 +143,8 @@ class Rounds:
     def _offer(self, trial: Trial) -> None:
         if trial.blocks() and trial.capacity < min(self.least, self._unmerged.capacity if self._unmerged else np.inf):
             self._unmerged = trial
-            self.settings.report(f"{METHOD}: {trial.capacity:.5g} kPa with {trial.blocks()} blocks")
+            unit = self.problem.case.unit_system.stress
+            self.settings.report(f"{METHOD}: {trial.capacity:.5g} {unit} with {trial.blocks()} blocks")
 
     def _bound(self, blocks: Mechanism) -> Answer:
-        metres = shapely.transform(blocks.shapes, lambda points: points * self.problem.length)
-        return bound(self.problem, Mechanism(metres), METHOD)
+        return bound(self.problem, Mechanism(shapely.transform(blocks.shapes, self.problem.to_case)), METHOD)

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from limitanalysis.mechanisms.improve.mesh import Mesh
+from geometry.mesh.simplex import Mesh
+from limitanalysis.mechanisms.dilation import with_friction
 from limitanalysis.mechanisms.improve.moves import descend
 from limitanalysis.mechanisms.improve.trial import Trial
 from limitanalysis.problem.problem import Problem
@@ -12,7 +13,7 @@ from limitanalysis.problem.problem import Problem
 _STAGES = 10
 
 
-def loosened(mesh: Mesh, problem: Problem, stop: Callable[[], bool]) -> Trial | None:
+def unlocked(mesh: Mesh, problem: Problem, stop: Callable[[], bool]) -> Trial | None:
     """The trial of a locked mesh, after its nodes have been moved to where it is free.
 
     Blocks jam because their joints must open as they slip. So the mesh is shaped in soil of less friction, which is
@@ -34,10 +35,10 @@ def loosened(mesh: Mesh, problem: Problem, stop: Callable[[], bool]) -> Trial | 
 def _easier(problem: Problem, share: float) -> Problem:
     """This share of the friction, in weightless soil of one cohesion, which cannot collapse by itself."""
     return replace(
-        problem.with_friction(share),
-        intercepts=0 * problem.intercepts + 1,
-        gradients=0 * problem.gradients,
-        body_forces=0 * problem.body_forces,
-        surcharge=0 * problem.surcharge,
-        uplift=0 * problem.uplift,
+        with_friction(problem, share),
+        cohesions=0 * problem.cohesions + [1, 0, 0],
+        weights=0 * problem.weights,
+        pore_pressures=0 * problem.pore_pressures,
+        water_weight=0.0,
+        surcharges=problem.surcharges * [1, 1, 0],
     )

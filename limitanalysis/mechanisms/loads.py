@@ -1,0 +1,52 @@
+"""The ground's own loads on the blocks, as sums over their edges."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geometry.layout import AIR, Layout
+from geometry.plane import Floats
+from geometry.section import on_plane
+from limitanalysis.mechanisms.edges import EdgeTerms, resultant
+from limitanalysis.problem import terrain
+from limitanalysis.problem.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class GroundLoads:
+    """The intensities on each edge, the inner ones included. They stay as they are when the edge is moved a little."""
+
+    body_forces: Floats  #: (edges, 2, 2): in the block to its left, and in that to its right
+    surcharges: Floats  #: (edges, 2)
+    pressures: Floats | None  #: (edges, 3): the plane of the jump in pore pressure, if there is any
+
+    @classmethod
+    def of(cls, layout: Layout, problem: Problem) -> "GroundLoads":
+        """The loads on a mechanism."""
+        layout = layout.with_inner
+        ends, zones, free = layout.ends, layout.zones, layout.bodies[:, 1] == AIR
+        body_forces = problem.body_forces[zones] * (layout.bodies >= 0)[..., None]
+        surcharges = problem.surcharge((ends[:, 0, 0] + ends[:, 1, 0]) / 2, zones[:, 0]) * free[:, None]
+        if problem.pore_pressures.any():
+            jumps = problem.pressure_jumps(ends, zones[:, 0], np.where(free, terrain.AIR, zones[:, 1]))
+            if jumps.any():
+                steps = ends[:, 1] - ends[:, 0]
+                slopes = np.diff(jumps) * steps / (steps * steps).sum(axis=1, keepdims=True)
+                return cls(body_forces, surcharges, np.c_[jumps[:, 0] - (slopes * ends[:, 0]).sum(axis=1), slopes])
+        return cls(body_forces, surcharges, None)
+
+    def on_bodies(self, terms: EdgeTerms) -> Floats:
+        """(edges, 2, 3): what each edge adds to the loads on the bodies to its left and right."""
+        left = resultant(self.body_forces[:, 0], terms.moments) + resultant(self.surcharges, terms.shadows)
+        if self.pressures is not None:
+            left += np.einsum("es,esj->ej", self.thrusts(terms), terms.jumps[:, :, 1])
+        return np.stack([left, -resultant(self.body_forces[:, 1], terms.moments)], axis=1)
+
+    def thrusts(self, terms: EdgeTerms) -> Floats:
+        """(edges, 3): the water's net push towards the left at each station.
+
+        It acts between a joint's two faces, which moves as the body on the left less that face's part of the jump.
+        """
+        if self.pressures is None:
+            return np.zeros(terms.lengths.shape)
+        return terms.lengths * on_plane(self.pressures[:, None], terms.centres)
