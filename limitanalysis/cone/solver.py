@@ -4,14 +4,14 @@ import math
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import clarabel
 import numpy as np
 from scipy import sparse
 
-from geometry.plane import Floats
+from geometry.plane import Floats, Integers
 from limitanalysis.cone.program import FIXED, Batch, Program, Solution
 
 _STATUSES: dict[str, Any] = {
@@ -106,6 +106,19 @@ def solve_directly(
     if status not in ("solved", "inaccurate"):
         return _nothing(status)
     return Solution(status, np.array(raw.x), raw.obj_val, _split(program.batches, np.array(raw.z)))
+
+
+def balanced(solution: Solution, equations: Sequence[Batch], columns: Integers) -> Solution:
+    """The solution with the least change to some unknowns that meets some equations to rounding."""
+    from scipy.sparse.linalg import splu
+
+    matrix, offset = _stack(equations, len(solution.x))
+    x, part = solution.x.copy(), matrix[:, columns]
+    if part.nnz:
+        factors = splu(sparse.csc_matrix(part @ part.T + 1e-13 * sparse.identity(len(offset))))
+        for _ in range(3):
+            x[columns] -= part.T @ factors.solve(matrix @ x + offset)
+    return replace(solution, x=x)
 
 
 def _nothing(status: Any) -> Solution:

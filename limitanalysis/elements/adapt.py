@@ -1,5 +1,6 @@
 """Where the gap between the bounds comes from, and the finer mesh that narrows it."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,9 @@ from geometry.mesh.simplex import Mesh
 from geometry.plane import Floats, Integers, length
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
-from limitanalysis.elements.check import tractions
 from limitanalysis.elements.passes import Lower, Upper
 from limitanalysis.elements.strategy import Strategy
+from limitanalysis.elements.tractions import tractions
 
 #: No edge is split below this length, in widths.
 _SHORTEST = 2e-5
@@ -39,6 +40,12 @@ def deformation(bound: Upper | Lower) -> Floats:
     return _shares(sizes)
 
 
+def outflow(lower: Lower) -> Floats:
+    """Each triangle's share of the multipliers' collapse that passes through the box's walls."""
+    passing = lower.meshed.shared_out(lower.outflow)
+    return passing / max(passing.sum() + np.linalg.norm(lower.flow, axis=2).sum(), 1e-300)
+
+
 def _shares(values: Floats) -> Floats:
     values = np.maximum(values, 0.0)
     return values / max(values.sum(), 1e-300)
@@ -50,13 +57,13 @@ def priorities(meshed: Meshed, upper: Upper | None, lower: Lower | None) -> Floa
     The gap's shares are blind to a place that holds the lower bound down where the velocity field is at rest. So the
     lower bound's multipliers are set against the upper bound's in the same way, and added.
     """
-    if upper and lower and lower.value > 0:
+    if upper and lower and math.isfinite(lower.value):
         stress = lower.checked.field.soil
         guess = bernstein.basis(bernstein.degree_of(upper.stresses), bernstein.places(bernstein.degree_of(stress)))
         unseen = ((stress - guess @ upper.stresses) * lower.flow).sum(axis=(1, 2))
-        return _shares(gap_shares(upper, lower)) + 0.7 * _shares(unseen)
+        return _shares(gap_shares(upper, lower)) + 0.7 * _shares(unseen) + outflow(lower)
     found = [deformation(bound) for bound in (lower, upper) if bound]
-    return found[0] + 0.3 * found[-1] if found else np.ones(len(meshed.mesh))
+    return found[0] + 0.3 * found[-1] + (outflow(lower) if lower else 0) if found else np.ones(len(meshed.mesh))
 
 
 def _variation(mesh: Mesh, field: Floats) -> Floats:

@@ -1,128 +1,170 @@
-"""The box of ground that is meshed, and what holds on each edge of a mesh of it."""
+"""The box of ground that is meshed, and what holds on each edge of a mesh of it.
+
+The box holds every corner of the section, so the ground beyond it is in level layers, or under an endless face. Its
+size changes only how sharp the bounds are.
+"""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import shapely
 
-from geometry.mesh.generate import Apex, first_mesh
+from geometry.mesh.generate import Apex, graded
 from geometry.mesh.simplex import Mesh
 from geometry.plane import Flags, Floats, Integers, length, turned
 from geometry.profile import REACH
+from geometry.survey import heights
 from limitanalysis.elements import bernstein
-from limitanalysis.problem.faces import Faces, faces
+from limitanalysis.problem.faces import Faces, between_materials, faces
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import footing_reach, local_region
+from limitanalysis.problem.shaking import footing_reach
+from limitanalysis.problem.terrain import AIR
+
+#: What is bounded: the greatest load on the footing, minus the least, or the greatest factor on the ground's own loads.
+Goal = Literal["greatest", "least", "ground"]
+#: Level bedrock that lies this many times deeper than the box is taken for more soil by the stress field.
+_REMOTE = 10.0
+#: The most corners of the surface, and ends of surcharges, that get a fan.
+_MOST_FANS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Domain:
-    """A box in the problem's units, with fixed sides and floor. Unless ``loaded``, the ground has no footing in it."""
+class Box:
+    """A box in the problem's units. Velocities vanish beyond it, and stresses go on."""
 
     problem: Problem
-    loaded: bool
+    goal: Goal
     left: float
     right: float
     bottom: float
 
     @classmethod
-    def around(cls, problem: Problem, *, loaded: bool) -> "Domain":
-        """A box that holds the footing's failure several times over, the whole slope, and the top of every band."""
-        profile = problem.profile
-        beside, below = (3 * reach for reach in footing_reach(problem))
-        lowest = min([0.0, *problem.levels])
-        right, bottom = 0.5 + beside, min(-below, 1.5 * lowest)
-        if profile.drop > 0:
+    def around(cls, problem: Problem, goal: Goal) -> "Box":
+        """A box that holds the footing's collapse several times over, the slope's, and every corner and level."""
+        profile, section = problem.profile, problem.section
+        beside, below = (3 * reach for reach in footing_reach(problem)) if problem.loaded else (1.0, 1.0)
+        corners = np.vstack([section.corners, [(-0.5, 0), (0.5, 0)]])
+        (first, lowest), (last, _) = corners.min(axis=0), corners.max(axis=0)
+        lowest = min([lowest, *(top for x in (first - 1, last + 1) for _, top, _ in section.column(x)[1:])])
+        drop = profile.drop if math.isfinite(profile.drop) else profile.top - min(lowest, -below)
+        bottom = min(-below, 1.5 * lowest, profile.top - 2.5 * drop)
+        margin = max(2 * drop, 0.25 * (last - first), 0.5)
+        left, right = min(-0.5 - beside, first - margin), max(0.5 + beside, last + margin)
+        if math.isinf(profile.drop):
             steep = math.tan(math.radians(profile.slope_angle))
-            drop = profile.drop if math.isfinite(profile.drop) else profile.embedment - bottom
-            right = max(right, profile.crest[0] + drop / steep + (2 * drop if math.isfinite(profile.drop) else beside))
-            bottom = min(bottom, profile.embedment - 2.5 * drop)
-            if math.isinf(profile.drop):
-                bottom = min(bottom, profile.embedment - min(steep, 3) * (right - profile.crest[0]) - below)
-        return cls(problem, loaded, min(-0.5 - beside, 1.5 * bottom), max(right, -1.5 * bottom), bottom)._limited()
+            right = max(right, profile.crest[0] + 1.2 * drop / steep + beside)
+            bottom = min(bottom, profile.top - min(steep, 3) * (right - profile.crest[0]) - below)
+        plain = not (profile.rock or problem.kh.any() or (problem.cohesions[:, 2] > 0).any())
+        if math.isfinite(profile.bedrock) and not (plain and profile.bedrock < _REMOTE * bottom):
+            bottom = profile.bedrock
+        reach = 1.5 * max(bottom, profile.bedrock)
+        return cls(problem, goal, min(left, reach), max(right, -reach), bottom)
 
     @property
     def half(self) -> bool:
         """Whether only x ≥ 0 is meshed. The mean of a field and its mirror image is as good as either."""
-        return self.loaded and self.problem.is_symmetric
+        return self.problem.loaded and self.problem.is_symmetric
+
+    def scaled(self, factor: float) -> "Box":
+        """A larger box, as far as the ground is drawn."""
+        factor = max(min(factor, REACH / 2 / max(-self.left, self.right, -self.bottom)), 1.0)
+        bottom = max(factor * self.bottom, self.problem.profile.bedrock)
+        return replace(self, left=factor * self.left, right=factor * self.right, bottom=bottom)
 
     @cached_property
-    def limits(self) -> tuple[float, float, float]:
-        """The left, right and bottom beyond which it may not grow."""
-        region, far = local_region(self.problem, loaded=self.loaded), REACH / 2
-        left = 0.0 if self.half else max(region.left, -far)
-        return left, min(region.right, far), max(region.bottom, self.problem.profile.bedrock, -far)
-
-    def _limited(self) -> "Domain":
-        left, right, bottom = self.limits
-        return replace(self, left=max(self.left, left), right=min(self.right, right), bottom=max(self.bottom, bottom))
-
-    def grown(self) -> "Domain":
-        """Three times the size, where it may grow."""
-        return replace(self, left=3 * self.left, right=3 * self.right, bottom=3 * self.bottom)._limited()
+    def walls(self) -> tuple[float, float, float]:
+        """Where the ground is cut: left, right and below. A box that reaches the bedrock has no floor of its own."""
+        on_rock = self.bottom <= self.problem.profile.bedrock
+        return 0.0 if self.half else self.left, self.right, self.bottom - on_rock
 
     @cached_property
-    def polygon(self) -> shapely.Polygon:
-        """The soil in the box."""
-        profile = self.problem.profile
-        soil = profile.soil(self.left, self.right, self.bottom)
-        if not self.loaded and profile.embedment > 0:
-            soil |= shapely.box(-0.5, 0, 0.5, profile.embedment)
-        return soil if self.loaded else soil.simplify(0)
+    def polygons(self) -> tuple[np.ndarray, Integers]:
+        """The soil in the box, and the zone of each part."""
+        (left, right, bottom), (polygons, zones) = self.walls, self.problem.section.polygons
+        clipped = shapely.intersection(polygons, shapely.box(left, bottom, right, self.problem.profile.top + 1))
+        parts, source = shapely.get_parts(clipped, return_index=True)
+        return parts[shapely.area(parts) > 0], zones[source[shapely.area(parts) > 0]]
 
     def _rings(self) -> int:
         """The weaker the soil at the footing's edge beside its weight, the smaller the scale on which it matters."""
-        problem, band = self.problem, self.problem.base_band
-        weight = -problem.body_forces[band, 1]
-        strength = problem.cohesion(0.0, band) - problem.surcharge[1] + weight * problem.profile.embedment
+        problem, zone = self.problem, self.problem.base_zone
+        weight = -problem.body_forces[zone, 1]
+        strength = problem.cohesion(np.zeros(2), zone) * problem.strength(zone).typical
+        strength += problem.surcharges[0, 2] + weight * problem.profile.embedment
         # A footing that lifts stands on what is left of its base.
-        contact = (
-            1 - 2 * abs(problem.load[2]) if problem.case.footing.rotation and not problem.profile.embedment else 1.0
-        )
+        contact = max(1 - 2 * abs(problem.load[2]), 1e-3) if problem.turns and not problem.profile.embedment else 1.0
         narrowed = min(int(-math.log(contact, 3)), 5)
         return 1 + narrowed + int(strength < 0.15 * weight) + int(strength < 0.02 * weight)
 
     def _apexes(self, rings: int | None) -> list[Apex]:
-        profile, found = self.problem.profile, []
-        if self.loaded:
+        problem, profile, found = self.problem, self.problem.profile, []
+        if problem.loaded:
             found = [Apex((x, 0.0), 0.4, 20.0, self._rings() if rings is None else rings) for x in (0.5, -0.5)]
-            found += [Apex((x, profile.embedment), 1.0, 50.0) for x in (0.5, -0.5) if profile.embedment > 0]
+            found += [Apex((x, y), 1.0, 50.0) for x, y in zip((-0.5, 0.5), profile.shoulders, strict=True) if y > 0.05]
         if profile.drop > 0:
-            size = min(profile.drop, profile.embedment - self.bottom) / (1.5 if self.loaded else 3)
-            found += [Apex((x, y), size, 35.0) for x, y in (profile.crest, profile.toe)]
-        corners = shapely.get_coordinates(self.polygon)
-        found = [apex for apex in found if length(corners - apex.point).min() <= profile.tolerance]
-        distinct = {round(apex.point[0], 6) + 1j * round(apex.point[1], 6): apex for apex in reversed(found)}
-        return list(distinct.values())[::-1] or [Apex((self.left, profile.embedment), (self.right - self.left) / 6, 90)]
+            height = min(profile.drop, profile.top - self.bottom)
+            found += [Apex((x, y), height / (1.5 if problem.loaded else 3), 35.0) for x, y in _main_corners(problem)]
+        for first, last, _ in sorted(problem.surcharges[1:].tolist(), key=lambda each: -each[2])[: _MOST_FANS // 2]:
+            found += [Apex((x, float(heights(profile.surface, x))), (last - first) / 2, 35.0) for x in (first, last)]
+        if not problem.loaded and profile.drop == 0:
+            for left, right, bottom in problem.section.survey.boxes[0] if problem.shaking.boxes else ():
+                found += [Apex((x, profile.top), profile.top - bottom, 60.0) for x in (left, right)]
+        corners = shapely.get_coordinates(self.polygons[0])
+        found = [apex for apex in found if length(corners - apex.point).min() <= 3 * profile.tolerance]
+        distinct = {int(length(corners - apex.point).argmin()): apex for apex in reversed(found)}
+        return list(distinct.values())[::-1] or [
+            Apex(corners[length(corners).argmin()], (self.right - self.left) / 6, 90)
+        ]
 
     def first_mesh(self, rings: int | None = None) -> "Meshed":
         """The mesh from which refinement starts."""
-        heights, levels = shapely.get_coordinates(self.polygon)[:, 1], []
-        for level in self.problem.levels:
-            nearest = heights[np.abs(heights - level).argmin()]
-            levels.append(nearest if abs(nearest - level) <= self.problem.profile.tolerance else level)
-        return Meshed(self, *first_mesh(self.polygon, levels, self._apexes(rings), grading=0.9))
+        (polygons, zones), (left, _, _) = self.polygons, self.walls
+
+        def names(ends: Floats) -> dict[str, Flags]:
+            found, mirror = self.problem.section.boundaries(ends, self.walls), (ends[..., 0] == left).all(axis=1)
+            return found | {"cut": found["cut"] & ~(mirror & self.half), "mirror": mirror & self.half}
+
+        mesh = Mesh.of(polygons)
+        mesh = replace(mesh, regions=zones[mesh.regions]).named(names)
+        return Meshed(self, *graded(mesh, self._apexes(rings), grading=0.9))
+
+
+def _main_corners(problem: Problem) -> Floats:
+    """Those of the ground that stand out most."""
+    ground, tolerance = problem.profile.ground, 0.03 * problem.profile.drop
+    while len(ground) > 2:
+        ground = shapely.get_coordinates(shapely.LineString(ground).simplify(tolerance, preserve_topology=False))
+        if len(ground) <= _MOST_FANS:
+            break
+        tolerance *= 1.5
+    return ground
 
 
 @dataclass(frozen=True, eq=False)
 class Meshed:
-    """A mesh of a domain. The kinds of its edges are found from where they lie."""
+    """A mesh of a box. Its regions are zones, and its boundaries have names."""
 
-    domain: Domain
+    box: Box
     mesh: Mesh
     apexes: Integers  #: the nodes that have fans
 
     @property
     def problem(self) -> Problem:
-        """That of the domain."""
-        return self.domain.problem
+        """That of the box."""
+        return self.box.problem
+
+    @property
+    def zones(self) -> Integers:
+        """Of each triangle."""
+        return self.mesh.regions
 
     @cached_property
-    def bands(self) -> Integers:
-        """Of each triangle."""
-        return self.problem.band_at(self.mesh.corners[..., 1].mean(axis=1))
+    def layers(self) -> Integers:
+        """The soil of each triangle."""
+        return self.problem.layers[self.zones]
 
     @cached_property
     def ends(self) -> Floats:
@@ -140,51 +182,56 @@ class Meshed:
         """The edges between two triangles."""
         return self.mesh.sides[:, 1] >= 0
 
-    def _at(self, axis: int, value: float) -> Flags:
-        return ~self.inner & np.all(np.abs(self.ends[..., axis] - value) <= 1e-9 * (1 + abs(value)), axis=1)
-
     @cached_property
     def mirror(self) -> Flags:
         """The edges on the line of symmetry."""
-        return self._at(0, 0.0) & self.domain.half
+        return self.mesh.boundary("mirror")
 
     @cached_property
-    def walls(self) -> Flags:
-        """The edges of the box's sides and floor."""
-        domain = self.domain
-        return (self._at(0, domain.left) & ~self.mirror) | self._at(0, domain.right) | self._at(1, domain.bottom)
+    def cut(self) -> Flags:
+        """The edges beyond which the soil goes on."""
+        return self.mesh.boundary("cut")
 
     @cached_property
-    def false_walls(self) -> Flags:
-        """Those of them beyond which failure could go on."""
-        domain, (left, right, bottom) = self.domain, self.domain.limits
-        sides = (self._at(0, domain.left) & (domain.left > left)) | (self._at(0, domain.right) & (domain.right < right))
-        return sides | (self._at(1, domain.bottom) & (domain.bottom > bottom))
+    def at_rest(self) -> Flags:
+        """The edges beyond which nothing moves."""
+        return self.cut | self.mesh.boundary("bedrock")
 
     @cached_property
     def contact(self) -> Flags:
         """The edges that touch the footing."""
-        touching = self.problem.profile.on_footing(self.ends.mean(axis=1))
-        return ~self.inner & ~self.mirror & touching & self.domain.loaded
+        return self.mesh.boundary("contact")
 
     @cached_property
     def surface(self) -> Flags:
         """The edges of free ground."""
-        return ~(self.inner | self.walls | self.mirror | self.contact)
+        return self.mesh.boundary("surface")
 
     @cached_property
-    def edge_bands(self) -> Integers:
-        """(edges, 2): the bands on both sides; on the boundary, the one twice."""
-        return self.bands[np.where(self.mesh.sides >= 0, self.mesh.sides, self.mesh.sides[:, :1]) // 3]
+    def edge_zones(self) -> Integers:
+        """(edges, 2): the zones on the left and right; on the boundary, the one twice."""
+        return self.zones[np.where(self.mesh.sides >= 0, self.mesh.sides, self.mesh.sides[:, :1]) // 3]
 
     @cached_property
     def interfaces(self) -> Flags:
-        """The edges between two layers."""
-        return np.diff(self.problem.layers[self.edge_bands], axis=1)[:, 0] != 0
+        """The edges between two materials."""
+        return between_materials(self.problem, self.ends, self.edge_zones)
+
+    @cached_property
+    def surcharges(self) -> Floats:
+        """(edges, 2): the surcharge on each edge, per length."""
+        forces = self.problem.surcharge(self.ends[..., 0].mean(axis=1), self.edge_zones[:, 0])
+        return forces * np.abs(self.axes[:, 0, :1]) * self.surface[:, None]
+
+    @cached_property
+    def pressures(self) -> Floats:
+        """(edges, 2): at each end, the load of a jump in the water's pressure, along the normal."""
+        left, right = self.edge_zones.T
+        return self.problem.pressure_jumps(self.ends, left, np.where(self.surface, AIR, right))
 
     def faces(self, joints: Flags) -> list[Faces]:
         """The laws on these joints and on the contact."""
-        return faces(self.problem, self.edge_bands.max(axis=1), joints, self.contact, self.interfaces)
+        return faces(self.problem, self.edge_zones, joints, self.contact, self.interfaces)
 
     def along_edges(self, field: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A field's coefficients (triangles, n, ...) along each edge, from the left and from the right.
@@ -205,4 +252,4 @@ class Meshed:
 
     def cohesion(self, coordinates: Floats) -> Floats:
         """(triangles, points): at these barycentric coordinates."""
-        return self.problem.cohesion(self.mesh.corners[..., 1] @ coordinates.T, self.bands[:, None])
+        return self.problem.cohesion(self.mesh.corners, self.zones[:, None]) @ coordinates.T

@@ -9,47 +9,48 @@ from typing import Any, Literal
 
 import numpy as np
 
-from limitanalysis.elements.adapt import deformation, refined
-from limitanalysis.elements.box import Domain, Meshed
+from limitanalysis.elements.adapt import deformation, outflow, refined
+from limitanalysis.elements.box import Box, Meshed
 from limitanalysis.elements.passes import Lower, Upper, solve_lower, solve_upper
 from limitanalysis.elements.strategy import Strategy
-from limitanalysis.results.result import relative_gap
+from limitanalysis.errors import NotApplicable
 from limitanalysis.settings import Settings
 
 Ending = Literal["gap", "time limit", "interrupt", "mesh limit"]
-#: The share of a collapse's deformation that may lie next to the box's walls.
-_TOUCH = 0.01
-_MOST_GROWTHS = 3
+#: The share of a collapse's deformation that may lie next to the box's walls, or pass through them.
+_AT_WALLS = 0.01
+_GROWTH, _MOST_GROWTHS = 3.0, 4
 #: A pass takes time about as triangles ** _COST.
 _COST = 1.35
 
 
+def _gap(lower: float, upper: float) -> float:
+    """Upper less lower, over their mean size."""
+    if math.isinf(upper - lower):
+        return 2.0
+    return 2 * (upper - lower) / (abs(upper) + abs(lower)) if upper or lower else 0.0
+
+
 @dataclass
 class Bracket:
-    """The best verified bounds so far, in the problem's units."""
+    """The best verified bounds so far, in the problem's units. Each holds for the whole ground, whatever its box."""
 
-    domain: Domain
+    meshed: Meshed  #: the last that was solved
     lower: Lower | None = None
     upper: Upper | None = None
     history: list[tuple[int, float, float, float]] = field(default_factory=list)  #: triangles, seconds, lower, upper
     ending: Ending = "gap"
-    cramped: bool = False  #: whether the collapse reaches walls that could not be moved further
 
     @property
     def values(self) -> tuple[float, float]:
-        """Lower and upper; 0 and infinity where there is none."""
-        return self.lower.value if self.lower else 0.0, self.upper.value if self.upper else math.inf
+        """Lower and upper; infinite where there is none, but a load or factor that is never negative is at least 0."""
+        floor = -math.inf if self.meshed.box.goal == "least" else 0.0
+        return self.lower.value if self.lower else floor, self.upper.value if self.upper else math.inf
 
     @property
     def gap(self) -> float:
         """Upper less lower, over their mean."""
-        return relative_gap(*self.values) if self.upper else 2.0
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """What limits the meaning of the bounds."""
-        cramped = "The collapse reaches the edge of the meshed ground, so the lower bound is for that box only."
-        return (cramped,) if self.cramped else ()
+        return _gap(*self.values)
 
     def keep(self, bound: Lower | Upper | None) -> None:
         """Take a bound if it is better."""
@@ -60,37 +61,31 @@ class Bracket:
 
 
 @dataclass(frozen=True)
-class Aim:
-    """What a bracket is for."""
+class Target:
+    """When a bracket is good enough."""
 
     met: Callable[[Bracket], bool]
     describe: Callable[[Bracket], str]
     cap: float | None = None  #: the greatest factor on the ground's own loads that is of interest
-
-    def ample(self, bracket: Bracket) -> bool:
-        """Whether the ground stands with so much to spare that neither an upper bound nor a larger box matters."""
-        return self.cap is not None and bracket.values[0] > 0.8 * self.cap
+    lower_first: bool = False  #: whether the lower bound alone is likely to meet it
 
 
-def narrow(domain: Domain, aim: Aim, settings: Settings, strategy: Strategy) -> Bracket:
-    """Refine until the aim is met or time is up. The first pass always finishes, so that there is an answer."""
-    bracket, meshed, growths = Bracket(domain), domain.first_mesh(strategy.rings), 0
+def narrow(start: Box | Meshed, target: Target, settings: Settings, strategy: Strategy) -> Bracket:
+    """Refine until the target is met or time is up. The first pass always finishes, so that there is an answer."""
+    meshed = start if isinstance(start, Meshed) else _first_mesh(start.scaled(strategy.box), strategy)
+    bracket, growths = Bracket(meshed), 0
     try:
         while True:
-            started = settings.elapsed
-            upper, lower = _both(meshed, bracket, aim, settings, strategy)
+            started, bracket.meshed = settings.elapsed, meshed
+            upper, lower = _both(bracket, target, settings, strategy)
             spent = settings.elapsed - started
-            if upper is not None:
-                bracket.cramped = _touches(upper) and upper.value > 0 and not aim.ample(bracket)
-            if bracket.cramped and growths < _MOST_GROWTHS and settings.remaining > 0:
-                # A lower bound holds only for its own box.
-                bracket.domain, bracket.lower, bracket.history = bracket.domain.grown(), None, []
-                meshed, growths, bracket.cramped = bracket.domain.first_mesh(strategy.rings), growths + 1, False
-                continue
             bracket.history.append((len(meshed.mesh), settings.elapsed, *bracket.values))
-            settings.report(f"{aim.describe(bracket)}, {len(meshed.mesh)} triangles")
-            if aim.met(bracket):
+            settings.report(f"{target.describe(bracket)}, {len(meshed.mesh)} triangles")
+            if target.met(bracket):
                 return bracket
+            if growths < _MOST_GROWTHS and settings.remaining > spent and _is_confined(upper, lower):
+                meshed, growths = _first_mesh(meshed.box.scaled(_GROWTH), strategy), growths + 1
+                continue
             count = _next_count(bracket, spent, settings, strategy)
             if count == 0:
                 bracket.ending = "time limit"
@@ -107,36 +102,57 @@ def narrow(domain: Domain, aim: Aim, settings: Settings, strategy: Strategy) -> 
         return bracket
 
 
+def _first_mesh(box: Box, strategy: Strategy) -> Meshed:
+    meshed = box.first_mesh(strategy.rings)
+    if len(meshed.mesh) > Strategy.most_triangles:
+        raise NotApplicable(
+            f"the ground's lines need {len(meshed.mesh)} triangles, and the limit is {Strategy.most_triangles}: give "
+            "them fewer points"
+        )
+    return meshed
+
+
 def _both(
-    meshed: Meshed, bracket: Bracket, aim: Aim, settings: Settings, strategy: Strategy
+    bracket: Bracket, target: Target, settings: Settings, strategy: Strategy
 ) -> tuple[Upper | None, Lower | None]:
     """Solve in threads, which the solver lets run at once. This one stays free to hear Ctrl-C."""
-    cancelled, first = threading.Event(), not bracket.history
-    waste = max(0.1 * settings.gap, min(0.05 * bracket.gap, 0.05))
+    meshed, cancelled, first = bracket.meshed, threading.Event(), not bracket.history
+    allowance = max(0.1 * settings.gap, min(0.05 * bracket.gap, 0.05))
 
     def stop() -> bool:
         return cancelled.is_set() or (settings.remaining < 0 and not first)
 
+    def find_lower() -> Lower | None:
+        return solve_lower(meshed, strategy, stop, allowance, cap=target.cap)
+
+    def find_upper() -> Upper | None:
+        return None if stop() else solve_upper(meshed, strategy, stop, allowance)
+
     with ThreadPoolExecutor(min(settings.threads, 2)) as pool:
         try:
-            lower = pool.submit(solve_lower, meshed, strategy, stop, waste, cap=aim.cap)
-            upper = pool.submit(solve_upper, meshed, strategy, stop, waste)
-            waiting: set[Any] = {upper, lower}
+            lower = pool.submit(find_lower)
+            upper = None if first and target.lower_first else pool.submit(find_upper)
+            waiting: set[Any] = {upper, lower} - {None}
             while waiting:
                 done, waiting = wait(waiting, 0.2, FIRST_COMPLETED)
                 for future in done:
                     bracket.keep(future.result())
-                if aim.ample(bracket) or (bracket.upper and aim.met(bracket)):
+                if (bracket.upper or bracket.lower) and target.met(bracket):
                     cancelled.set()
+                elif upper is None and not waiting:
+                    waiting = {upper := pool.submit(find_upper)}
         finally:
             cancelled.set()
-    return upper.result(), lower.result()
+    return upper.result() if upper else None, lower.result()
 
 
-def _touches(upper: Upper) -> bool:
-    mesh = upper.meshed.mesh
-    beside = np.isin(mesh.triangles, mesh.edges[upper.meshed.false_walls]).any(axis=1)
-    return bool(deformation(upper)[beside].sum() > _TOUCH)
+def _is_confined(upper: Upper | None, lower: Lower | None) -> bool:
+    """Whether the box holds either bound back."""
+    if upper:
+        mesh = upper.meshed.mesh
+        if deformation(upper)[np.isin(mesh.triangles, mesh.edges[upper.meshed.cut]).any(axis=1)].sum() > _AT_WALLS:
+            return True
+    return bool(lower and outflow(lower).sum() > _AT_WALLS)
 
 
 def _rate(bracket: Bracket) -> float:
@@ -144,7 +160,9 @@ def _rate(bracket: Bracket) -> float:
     if len(bracket.history) < 2 or not 0 < bracket.gap < 2 or math.isinf(bracket.history[-2][3]):
         return 1.5
     before, _, lower, upper = bracket.history[-2]
-    seen = math.log(relative_gap(lower, upper) / bracket.gap) / math.log(bracket.history[-1][0] / before)
+    if bracket.history[-1][0] <= before:
+        return 1.5
+    seen = math.log(_gap(lower, upper) / bracket.gap) / math.log(bracket.history[-1][0] / before)
     return min(max(0.8 * seen, 0.9), 1.5)
 
 

@@ -4,18 +4,22 @@ They share the mesh with the programs, and none of their matrices: fields are ev
 point, and every edge is checked, whether or not the program allowed it a jump.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from geometry.plane import Floats, cross, length, turned
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
+from limitanalysis.elements.far_check import check_far_field
+from limitanalysis.elements.far_field import FarField
 from limitanalysis.elements.lower import Stresses
+from limitanalysis.elements.tractions import tractions
 from limitanalysis.elements.upper import Velocities
-from limitanalysis.problem.balance import RESIDUAL_FACTOR, Balance, flow_charge
+from limitanalysis.problem.balance import RESIDUAL_FACTOR, Balance, flow_correction
 
-#: A stress field whose leftovers cost more than this share of what it carries is refused.
+#: A stress field whose residuals are worth more than this share of what it carries is refused.
 STRESS_TOLERANCE = 0.1
 
 
@@ -59,12 +63,27 @@ def _on_pieces(field: Floats, cuts: int) -> Floats:
 
 
 def _covers(meshed: Meshed) -> bool:
-    """Whether the triangles tile the domain, each within one band."""
-    mesh = meshed.mesh
-    within = meshed.problem.holds(meshed.bands, mesh.corners[..., 1])
-    outline = mesh.lengths[~meshed.inner].sum() / meshed.domain.polygon.length
-    area = mesh.areas.sum() / meshed.domain.polygon.area
-    return bool(within and mesh.areas.min() > 0 and abs(area - 1) < 1e-9 and abs(outline - 1) < 1e-9)
+    """Whether the triangles tile the soil in the box, each within its zone, and its boundaries are what they are named."""
+    mesh, problem, (left, right, bottom) = meshed.mesh, meshed.problem, meshed.box.walls
+    polygons, zones = meshed.box.polygons
+    count, slack = len(problem.layers), 3 * problem.profile.tolerance
+    areas, wanted = np.bincount(mesh.regions, mesh.areas, count), np.bincount(zones, shapely.area(polygons), count)
+    soil = problem.profile.soil(left, right, bottom)
+    tiled = mesh.areas.min() > 0 and np.allclose(areas, wanted, rtol=1e-7, atol=1e-12 * wanted.sum())
+    tiled = tiled and abs(areas.sum() - soil.area) <= slack * soil.length
+    # The heights of a triangle's corners above its sides must exceed the tolerance for its zone to be in no doubt.
+    clear = mesh.areas > 30 * slack * mesh.lengths[mesh.edge_of].max(axis=1)
+    inside = (0.85 * np.eye(3) + 0.05) @ mesh.corners[clear]
+    placed = (problem.section.zone_at(inside) == mesh.regions[clear, None]).all()
+    outer = meshed.ends[~meshed.inner]
+    closed = shapely.dwithin(soil.boundary, shapely.points(outer.mean(axis=1)), slack).all()
+    names = problem.section.boundaries(outer, meshed.box.walls)
+    named = all(
+        np.array_equal(names[name], mesh.boundary(name)[~meshed.inner]) for name in ("surface", "contact", "bedrock")
+    )
+    mirror = (outer[..., 0] == 0).all(axis=1) & meshed.box.half
+    named = named and np.array_equal(names["cut"] & ~mirror, meshed.cut[~meshed.inner])
+    return bool(tiled and placed and closed and named and np.array_equal(mirror, meshed.mirror[~meshed.inner]))
 
 
 def check_velocities(meshed: Meshed, field: Velocities) -> CheckedVelocities:
@@ -74,8 +93,8 @@ def check_velocities(meshed: Meshed, field: Velocities) -> CheckedVelocities:
     rates = np.stack([gradient[..., 0, 0], gradient[..., 1, 1], gradient[..., 0, 1] + gradient[..., 1, 0]], axis=-1)
     strength = meshed.cohesion(np.eye(3)) @ bernstein.products(1, degree - 1, 3)
     dissipation, missed = np.zeros(len(mesh)), np.zeros(len(mesh))
-    for band, criterion in enumerate(problem.criteria):
-        here = meshed.bands == band
+    for layer, criterion in enumerate(problem.strengths):
+        here = meshed.layers == layer
         power, miss = criterion.strain_power(rates[here])
         dissipation[here] = mesh.areas[here] * (power * strength[here]).sum(axis=1)
         missed[here] = mesh.areas[here] * miss.mean(axis=1)
@@ -84,61 +103,74 @@ def check_velocities(meshed: Meshed, field: Velocities) -> CheckedVelocities:
     footing = field.footing[:2] + field.footing[2] * turned(meshed.edge_points(np.linspace(0, 1, degree + 1)))
     beyond = right * meshed.inner[:, None, None] + footing * meshed.contact[:, None, None]
     jumps = (left - beyond) @ meshed.axes.mT * ~(meshed.surface | meshed.mirror)[:, None, None]
-    edge_dissipation = np.zeros(len(jumps))
+    edge_dissipation, linear = np.zeros(len(jumps)), bernstein.products(1, degree, 2)
     edge_missed = np.abs(left[..., 0]).mean(axis=1) * meshed.mirror
-    for each in meshed.faces(meshed.inner | meshed.walls):
-        power, miss = each.law.jump_power(each.taken(jumps, field.parts))
-        cohesion = problem.cohesion(meshed.ends[each.edges, :, 1], each.band) @ bernstein.products(1, degree, 2)
+    for each in meshed.faces(meshed.inner | meshed.at_rest):
+        power, miss = each.law.jump_power(each.taken(jumps, field.parts), meshed.axes[each.edges, :1])
+        cohesion = problem.cohesion(meshed.ends[each.edges], each.zones[:, None]) @ linear
         edge_dissipation[each.edges] += (power * cohesion).sum(axis=1) * mesh.lengths[each.edges]
         edge_missed[each.edges] += miss.mean(axis=1)
 
-    copies = 2 if meshed.domain.half else 1
+    copies = 2 if meshed.box.half else 1
     total = copies * float(dissipation.sum() + edge_dissipation.sum())
-    weight = copies * float(mesh.areas @ (field.soil.mean(axis=1) * problem.body_forces[meshed.bands]).sum(axis=1))
-    surcharge = copies * float(np.abs(mesh.vectors[:, 0] * meshed.surface) @ left.mean(axis=1) @ problem.surcharge)
-    load, uplift = float(problem.load @ field.footing), float(problem.uplift @ field.footing)
+    film = (left * meshed.axes[:, 1:]).sum(axis=2) - field.parts[..., 1] * meshed.interfaces[:, None]
+    water = mesh.lengths @ (meshed.pressures @ linear * film).sum(axis=1)
+    weight = copies * float(
+        mesh.areas @ (field.soil.mean(axis=1) * problem.body_forces[meshed.zones]).sum(axis=1) + water
+    )
+    surcharge = copies * float(mesh.lengths @ (left.mean(axis=1) * meshed.surcharges).sum(axis=1))
     deformation = copies * (mesh.areas @ np.linalg.norm(rates, axis=2).mean(1) + mesh.lengths @ length(jumps).mean(1))
     misses = copies * np.r_[missed, edge_missed * mesh.lengths]
     centres = np.concatenate([mesh.corners.mean(axis=1), meshed.ends.mean(axis=1)])
-    pressure = abs(total - weight - surcharge - uplift) / load if load > 1e-6 * deformation else 0.0
-    residual = float(misses.sum() / deformation) if deformation > 0 and _covers(meshed) else np.inf
-    balance = Balance(total, weight, surcharge, uplift, load, residual, flow_charge(problem, misses, centres, pressure))
+    # In a half mesh the footing must move as its mirror image does, and one that is kept level must not turn.
+    allowed = not (field.footing * [meshed.box.half, False, meshed.box.half or not problem.turns]).any()
+    residual = float(misses.sum() / deformation) if deformation > 0 and allowed and _covers(meshed) else np.inf
+    balance = Balance(problem, field.footing, total, weight, surcharge, residual, 0.0)
+    pressure = abs(balance.surplus / balance.load) if abs(balance.load) > 1e-3 * deformation else 0.0
+    pressure = max(pressure, abs(balance.surplus) / deformation if deformation > 0 else 0.0)
+    balance = replace(balance, correction=flow_correction(problem, misses, centres, pressure))
     return CheckedVelocities(field, balance, rates, jumps, dissipation, edge_dissipation)
 
 
-def tractions(stress: Floats, normals: Floats) -> Floats:
-    """(edges, coefficients, 2): the force on planes with these normals."""
-    x, y = normals[:, None, 0], normals[:, None, 1]
-    return np.stack([stress[..., 0] * x + stress[..., 2] * y, stress[..., 2] * x + stress[..., 1] * y], axis=-1)
-
-
-def check_stresses(meshed: Meshed, field: Stresses, cuts: int) -> CheckedStresses:
-    """Measure how far a stress field is from equilibrium and from lying within the strength."""
+def check_stresses(meshed: Meshed, field: Stresses, cuts: int, far: FarField | None = None) -> CheckedStresses:
+    """Measure how far a stress field is from equilibrium and from lying within the strength, in the mesh and beyond."""
     mesh, problem, degree = meshed.mesh, meshed.problem, bernstein.degree_of(field.soil)
     gradient = _derivatives(meshed, field.soil)
     divergence = gradient[..., [0, 2], 0] + gradient[..., [2, 1], 1]
-    unbalanced = mesh.areas * length(divergence + field.factor * problem.body_forces[meshed.bands, None]).mean(axis=1)
+    unbalanced = mesh.areas * length(divergence + field.factor * problem.body_forces[meshed.zones, None]).mean(axis=1)
 
-    left, right = (tractions(each, meshed.axes[:, 1]) for each in meshed.along_edges(field.soil))
-    left_over = (left - right) * meshed.inner[:, None, None]
-    surcharge = field.factor * problem.surcharge * np.abs(meshed.axes[meshed.surface, :1, :1])
-    left_over[meshed.surface] = left[meshed.surface] + surcharge
-    left_over[meshed.mirror, :, 1] = left[meshed.mirror, :, 1]
+    normals, shares = meshed.axes[:, 1], np.linspace(0, 1, degree + 1)
+    left, right = (tractions(each, normals) for each in meshed.along_edges(field.soil))
+    water = meshed.pressures[:, :1] * (1 - shares) + meshed.pressures[:, 1:] * shares
+    left_over = left + field.factor * (meshed.surcharges[:, None] + water[..., None] * normals[:, None])
+    left_over[meshed.inner] -= right[meshed.inner]
+    left_over[meshed.mirror, :, 0] = 0.0
+    left_over[mesh.boundary("bedrock")] = 0.0
+    far = far or FarField.of(meshed)
+    beyond, cut = check_far_field(far, field.far, field.factor), far.edges[far.strips]
+    pore_pressures = problem.pore_pressure(meshed.edge_points(shares)[cut], meshed.edge_zones[cut, :1])
+    left_over[cut] -= field.factor * pore_pressures[..., None] * normals[cut, None] + beyond.forces
     edges = mesh.lengths * length(left_over).mean(axis=1)
-    if meshed.domain.loaded:
+    if problem.loaded:
         edges[meshed.contact] = _footing_imbalance(meshed, left, field) / meshed.contact.sum()
     unbalanced += meshed.shared_out(edges)
 
     excess, on_edges = np.zeros(len(mesh)), np.zeros(len(edges))
     cohesion = meshed.cohesion((bernstein.places(degree) @ bernstein.pieces(cuts)).reshape(-1, 3))
-    heights = meshed.edge_points(np.linspace(0, 1, degree + 1))[..., 1]
-    for band, criterion in enumerate(problem.criteria):
-        here, touching = meshed.bands == band, meshed.contact & (meshed.edge_bands[:, 0] == band)
-        contact, borne = criterion.contact(problem.case.footing.roughness), left[touching] @ meshed.axes[touching].mT
+    adhesion = problem.cohesion(meshed.ends, meshed.edge_zones[:, :1]) @ [1 - shares, shares]
+    for layer, criterion in enumerate(problem.strengths):
+        here, touching = meshed.layers == layer, meshed.contact & (problem.layers[meshed.edge_zones[:, 0]] == layer)
         excess[here] = criterion.stress_excess(_on_pieces(field.soil[here], cuts), cohesion[here]).max(axis=1)
-        on_edges[touching] = contact.traction_excess(borne, problem.cohesion(heights[touching], band)).max(axis=1)
+        if touching.any():
+            borne = left[touching] @ meshed.axes[touching].mT
+            on_edges[touching] = problem.contact(layer).traction_excess(borne, adhesion[touching]).max(axis=1)
+    # A strip answers for the wedges beside it, and the triangle on its edge for both.
+    padded = np.pad(beyond.excess, 1)
+    on_edges[cut] = np.max([padded[:-2], padded[1:-1], padded[2:]], axis=0)[far.strips]
     excess = np.maximum(np.maximum(excess, on_edges[mesh.edge_of].max(axis=1)), 0.0)
-    return CheckedStresses(field, unbalanced if _covers(meshed) else np.full(len(mesh), np.inf), excess)
+    return CheckedStresses(
+        field, unbalanced if beyond.holds and _covers(meshed) else np.full(len(mesh), np.inf), excess
+    )
 
 
 def _footing_imbalance(meshed: Meshed, traction: Floats, field: Stresses) -> float:
@@ -147,17 +179,19 @@ def _footing_imbalance(meshed: Meshed, traction: Floats, field: Stresses) -> flo
     values = bernstein.basis(traction.shape[1] - 1, np.column_stack([1 - roots, 1 + roots]) / 2)
     forces = values @ traction[edges] * (meshed.mesh.lengths[edges, None] * weights / 2)[..., None]
     resultant = np.r_[forces.sum(axis=(0, 1)), cross(meshed.edge_points((1 + roots) / 2)[edges], forces).sum()]
-    if meshed.domain.half:
+    if meshed.box.half:
         resultant *= [0, 2, 0]
-    left_over = resultant + field.load * problem.load + field.factor * problem.uplift
-    return float(np.abs(left_over[: 3 if problem.case.footing.rotation else 2]).sum())
+    left_over = resultant + field.load * problem.load + field.factor * (problem.uplift + problem.held)
+    return float(np.abs(left_over[: 3 if problem.turns else 2]).sum())
 
 
-def stress_charge(checked: CheckedStresses, deformation: Floats, speed: Floats, claimed: float) -> float:
-    """What the leftovers could be worth, given each triangle's deformation and speed in the collapse.
+def stress_correction(checked: CheckedStresses, deformation: Floats, speed: Floats, claimed: float) -> float:
+    """What the residuals could be worth, given each triangle's deformation and speed in the collapse.
 
     An excess is like so much more cohesion, and a force out of balance does work. Both are also set against the bound
     itself, so that none is free where the multipliers say that nothing moves.
     """
+    if not np.isfinite(checked.unbalanced).all():
+        return np.inf
     local = checked.excess @ deformation + checked.unbalanced @ speed
     return RESIDUAL_FACTOR * float(local + (checked.excess.max() + checked.unbalanced.sum()) * abs(claimed))

@@ -1,4 +1,4 @@
-"""The fields of the two bounds in kN and m, sampled on small flat triangles for pictures and export."""
+"""The fields of the two bounds in the case's units and coordinates, sampled on small flat triangles for pictures and export."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -9,8 +9,9 @@ from geometry.plane import Floats
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
+from limitanalysis.problem.balance import Balance
 from limitanalysis.results.result import FieldMesh
-from limitanalysis.strength.mohr_coulomb import mohr_circle
+from limitanalysis.strength.criterion import mohr_circle
 
 #: Each side of a triangle is sampled in this many parts.
 _CUTS = 3
@@ -26,18 +27,23 @@ def _flat(meshed: Meshed, values: dict[str, Floats], mirrored: dict[str, tuple[i
 
     Triangles share no points, since fields jump between them.
     """
-    points = (_SAMPLES @ meshed.mesh.corners).reshape(-1, 2) * meshed.problem.length
+    points = (_SAMPLES @ meshed.mesh.corners).reshape(-1, 2)
     local = np.abs(bernstein.pieces(_CUTS)[:, :, None] - _SAMPLES).sum(axis=-1).argmin(axis=-1)
     cells = (np.arange(len(meshed.mesh))[:, None, None] * len(_SAMPLES) + local).reshape(-1, 3)
     data = {name: each.reshape(len(points), *each.shape[2:]) for name, each in values.items()}
     elements = np.arange(len(meshed.mesh)).repeat(len(local))
-    if meshed.domain.half:
+    if meshed.box.half:
         cells, elements = np.vstack([cells, cells[:, ::-1] + len(points)]), np.tile(elements, 2)
         points = np.vstack([points, points * [-1, 1]])
         data = {name: np.concatenate([each, each * mirrored.get(name, 1)]) for name, each in data.items()}
-    layers = meshed.problem.layers[meshed.bands][elements] + 1.0
+    layers = meshed.layers[elements] + 1.0
     shares = {name: each[elements] / len(local) for name, each in sums.items()}
-    return FieldMesh(points, {"triangle": cells}, data, {"element": elements.astype(float), "layer": layers, **shares})
+    return FieldMesh(
+        meshed.problem.to_case(points),
+        {"triangle": cells},
+        data,
+        {"element": elements.astype(float), "layer": layers, **shares},
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +52,16 @@ class VelocityField:
 
     picture: ClassVar[str] = "elements"
     bound: Upper
+    least: Balance | None = None  #: that of the collapse under too light a load, if there is one
+
+    @property
+    def powers(self) -> Balance:
+        """Its balance."""
+        return self.bound.checked.balance
 
     @property
     def footing(self) -> Floats:
-        """The footing's velocity at the origin, and its rate of turning anticlockwise, per m."""
+        """The footing's velocity at the origin, and its rate of turning anticlockwise, per length."""
         return self.bound.checked.field.footing / np.array([1, 1, self.bound.meshed.problem.length])
 
     def mesh(self) -> FieldMesh:
@@ -57,8 +69,8 @@ class VelocityField:
         meshed, checked = self.bound.meshed, self.bound.checked
         problem, rates = meshed.problem, _sampled(checked.rates) / meshed.problem.length
         dissipation = meshed.cohesion(_SAMPLES) * problem.stress
-        for band, criterion in enumerate(problem.criteria):
-            dissipation[meshed.bands == band] *= criterion.strain_power(rates[meshed.bands == band])[0]
+        for layer, criterion in enumerate(problem.strengths):
+            dissipation[meshed.layers == layer] *= criterion.strain_power(rates[meshed.layers == layer])[0]
         shear = np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
         values = {"velocity": _sampled(checked.field.soil), "shear_rate": shear, "dissipation_per_area": dissipation}
         powers = (checked.dissipation + meshed.shared_out(checked.edge_dissipation)) * problem.stress * problem.length
@@ -67,7 +79,7 @@ class VelocityField:
 
 @dataclass(frozen=True, eq=False)
 class StressField:
-    """The effective stress that carries the lower bound, in kPa, with tension positive."""
+    """The effective stress that carries the lower bound, with tension positive."""
 
     picture: ClassVar[str] = "elements"
     bound: Lower
@@ -77,8 +89,8 @@ class StressField:
         meshed, stress = self.bound.meshed, _sampled(self.bound.checked.field.soil)
         radius, cohesion = mohr_circle(stress)[1], meshed.cohesion(_SAMPLES)
         bearable = radius.copy()
-        for band, criterion in enumerate(meshed.problem.criteria):
-            here = meshed.bands == band
+        for layer, criterion in enumerate(meshed.problem.strengths):
+            here = meshed.layers == layer
             bearable[here] -= criterion.stress_excess(stress[here], cohesion[here])
         values = {f"stress_{name}": stress[..., k] * meshed.problem.stress for k, name in enumerate(("xx", "yy", "xy"))}
         utilisation = np.where(bearable > 1e-6, radius / np.maximum(bearable, 1e-6), 1.0)

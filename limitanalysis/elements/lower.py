@@ -4,10 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from geometry.plane import Flags, Floats, Integers, cross, length
+from geometry.plane import Flags, Floats, Integers, cross, length, turned
 from limitanalysis.cone.program import FIXED, Applied, Batch, Program, Solution
+from limitanalysis.cone.solver import balanced
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
+from limitanalysis.elements.far_field import MIRROR, SURFACE, FarField
+from limitanalysis.elements.tractions import force_map
+
+#: The least load is sought down to this pull, in the problem's units, so that no load at all is borne with a margin.
+PULL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,57 +21,63 @@ class Stresses:
     """An effective stress field, as Bernstein coefficients, and what it is meant to carry."""
 
     soil: Floats  #: (triangles, coefficients, 3)
+    far: Floats  #: (pieces, coefficients, 3): beyond the mesh
     load: float  #: the footing's vertical force
-    factor: float  #: on the ground's own loads
-
-
-def _force_map(normals: Floats) -> Floats:
-    """(..., 2, 3): the force on a plane from (σxx, σyy, τxy)."""
-    x, y = normals[..., 0], normals[..., 1]
-    return np.stack([np.stack([x, 0 * x, y], axis=-1), np.stack([0 * x, y, x], axis=-1)], axis=-2)
+    factor: float  #: on the ground's own loads, and on those that are held on the footing
 
 
 class LowerProgram:
-    """The greatest load on the footing; or with a ``cap``, the greatest factor up to it on the ground's own loads."""
+    """The greatest or least load on the footing; or with a ``cap``, the greatest factor up to it on all other loads."""
 
     def __init__(self, meshed: Meshed, degree: int, cuts: int, *, cap: float | None) -> None:
-        self.meshed, self.degree = meshed, degree
+        self.meshed, self.degree, self.far_field = meshed, degree, FarField.of(meshed)
         self.program = program = Program()
-        free = ~self._unstressed()
+        unstressed, nodes = self._unstressed()
+        free = ~unstressed
         self.soil = np.full((*free.shape, 3), FIXED)
         self.soil[free] = program.variables(free.sum(), 3)
-        self.load = program.variables(1) if meshed.domain.loaded else np.array([FIXED])
+        self.load = program.variables(1) if meshed.problem.loaded else np.array([FIXED])
         self.factor = np.array([FIXED]) if cap is None else program.variables(1)
         self._left, self._right = meshed.along_edges(self.soil)
-        program.charge(-1.0, self.load if cap is None else self.factor)
         if cap is not None:
-            program.constrain("nonneg", -np.ones((1, 1, 1)), self.factor[None], cap)
+            program.charge(-1.0, self.factor)
+            program.constrain("nonneg", -np.ones((1, 1, 1)), self.factor[None], min(cap, self.far_field.largest_factor))
+        else:
+            program.charge(1.0 if meshed.box.goal == "least" else -1.0, self.load)
+        if meshed.problem.loaded and (cap is not None or meshed.box.goal == "least"):
+            program.constrain("nonneg", np.ones((1, 1, 1)), self.load[None], PULL)
         self._interior = self._equilibrium()
         self._tractions()
-        if meshed.domain.loaded:
+        self._beyond(nodes)
+        if meshed.problem.loaded:
             self._footing()
         self._net = net = bernstein.net(degree, cuts)
         cohesion = meshed.cohesion(net @ bernstein.places(degree))
         combined = np.kron(net, np.eye(3)).reshape(len(net), 3, -1)
         self._yield: list[tuple[Flags, Applied]] = []
-        for band, criterion in enumerate(meshed.problem.criteria):
-            here = (free @ net.T > 0) & (meshed.bands == band)[:, None]
+        for layer, strength in enumerate(meshed.problem.strengths):
+            here = (free @ net.T > 0) & (meshed.layers == layer)[:, None]
             triangle, place = np.nonzero(here)
             columns = self.soil.reshape(len(here), -1)[triangle]
-            self._yield.append((here, program.apply(criterion.stress_form, combined[place], columns, cohesion[here])))
+            self._yield.append((here, program.apply(strength.stress_form, combined[place], columns, cohesion[here])))
 
-    def _unstressed(self) -> Flags:
-        """On bare ground with no cohesion the stress can only be zero: the tip of the cone, where solvers stall."""
+    def _unstressed(self) -> tuple[Flags, Integers]:
+        """On bare ground with no cohesion the stress can only be zero: the tip of the cone, where solvers stall.
+
+        Returns those coefficients, and the nodes about which all are.
+        """
         meshed, mesh = self.meshed, self.meshed.mesh
-        weak = meshed.cohesion(bernstein.places(self.degree)) == 0
+        frictional = np.array([strength.friction_angle > 0 for strength in meshed.problem.strengths])[meshed.layers]
+        weak = (meshed.cohesion(bernstein.places(self.degree)) == 0) & frictional[:, None]
+        bare = meshed.surface & ~meshed.surcharges.any(axis=1) & ~meshed.pressures.any(axis=1)
         zero = np.zeros_like(weak)
-        if not meshed.problem.surcharge.any():
-            triangle, side = np.divmod(mesh.sides[meshed.surface, 0], 3)
-            zero[triangle[:, None], bernstein.on_sides(self.degree)[side]] = True
-            corners = bernstein.on_sides(self.degree)[:, 0]
-            held = mesh.triangles[~weak[:, corners]]
-            zero[:, corners] = np.isin(mesh.triangles, np.setdiff1d(mesh.edges[meshed.surface], held))
-        return zero & weak
+        triangle, side = np.divmod(mesh.sides[bare, 0], 3)
+        zero[triangle[:, None], bernstein.on_sides(self.degree)[side]] = True
+        corners = bernstein.on_sides(self.degree)[:, 0]
+        held = np.r_[mesh.triangles[~weak[:, corners]], mesh.edges[meshed.surface & ~bare].ravel()]
+        nodes = np.setdiff1d(mesh.edges[bare], np.r_[held, mesh.edges[meshed.pressures != 0]])
+        zero[:, corners] = np.isin(mesh.triangles, nodes)
+        return zero & weak, nodes
 
     def _balance(self, values: Floats, columns: Integers, dead: Floats) -> tuple[Flags, Batch]:
         """``values`` @ stresses + factor × ``dead`` = 0, in every row that has an unknown."""
@@ -79,49 +91,106 @@ class LowerProgram:
     def _equilibrium(self) -> tuple[Flags, Batch]:
         meshed, parents = self.meshed, bernstein.parents(self.degree)
         sizes = 1 / np.linalg.norm(meshed.mesh.gradients, axis=(1, 2))
-        divergence = _force_map(meshed.mesh.gradients * sizes[:, None, None]).swapaxes(1, 2).reshape(-1, 2, 9)
-        dead = meshed.problem.body_forces[meshed.bands] * sizes[:, None] / self.degree
+        divergence = force_map(meshed.mesh.gradients * sizes[:, None, None]).swapaxes(1, 2).reshape(-1, 2, 9)
+        dead = meshed.problem.body_forces[meshed.zones] * sizes[:, None] / self.degree
         values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, dead))
         return self._balance(values, self.soil[:, parents].reshape(-1, 9), dead)
 
+    def _along(self, at_ends: Floats) -> Floats:
+        """The coefficients (n, coefficients, ...) of what is linear between two ends (n, 2, ...)."""
+        shares = np.linspace(0, 1, self.degree + 1)
+        return np.einsum("ce,ne...->nc...", np.column_stack([1 - shares, shares]), at_ends)
+
     def _tractions(self) -> None:
         meshed, count = self.meshed, self.degree + 1
-        inward = _force_map(meshed.axes[:, 1])
-        surcharge = meshed.problem.surcharge * np.abs(meshed.axes[:, 0, :1])
+        inward = force_map(meshed.axes[:, 1])
+        loads = meshed.surcharges[:, None] + self._along(meshed.pressures)[..., None] * meshed.axes[:, None, 1]
         both = np.concatenate([self._left, self._right], axis=2)
         for edges, values, columns, dead in (
-            (meshed.inner, np.concatenate([inward, -inward], axis=2), both, 0 * surcharge),
-            (meshed.surface, inward, self._left, surcharge),
-            (meshed.mirror, inward[:, 1:], self._left, 0 * surcharge[:, 1:]),
+            (meshed.inner, np.concatenate([inward, -inward], axis=2), both, loads),
+            (meshed.surface, inward, self._left, loads),
+            (meshed.mirror, inward[:, 1:], self._left, loads[..., 1:]),
         ):
-            values, dead = (np.repeat(each[edges], count, axis=0) for each in (values, dead))
-            self._balance(values, columns[edges].reshape(-1, columns.shape[2]), dead)
+            columns, dead = (each[edges].reshape(-1, each.shape[2]) for each in (columns, dead))
+            self._balance(np.repeat(values[edges], count, axis=0), columns, dead)
+
+    def _beyond(self, unstressed: Integers) -> None:
+        """The stress beyond the mesh: its equilibrium and strength, and its ties to the mesh."""
+        meshed, far, problem, degree = self.meshed, self.far_field, self.meshed.problem, self.degree
+        strips, points = far.strips, self._along(far.points)
+        own = strips[:, None] | (np.arange(degree + 1) == 0)
+        own[:, [0, -1]] &= ~np.isin(far.nodes, unstressed)
+        self.far = np.full((*own.shape, 3), FIXED)
+        self.far[own] = self.program.variables(own.sum(), 3)
+        self.far[~strips] = self.far[~strips, :1]
+        cohesion, pressures = far.cohesion(points), far.pore_pressure(points)
+        for layer, strength in enumerate(problem.strengths):
+            here = own & (problem.layers[far.zones] == layer)[:, None]
+            self.program.apply(
+                strength.stress_form, np.tile(np.eye(3), (here.sum(), 1, 1)), self.far[here], cohesion[here]
+            )
+
+        edges, rays = far.edges[strips], far.rays[strips, 0]
+        normals = meshed.axes[edges, 1]
+        inward = np.repeat(force_map(normals), degree + 1, axis=0)
+        jumps = pressures[strips] - problem.pore_pressure(points[strips], far.zones[strips, None])
+        columns = np.concatenate([self._left[edges], self.far[strips]], axis=2).reshape(-1, 6)
+        dead = (jumps[..., None] * normals[:, None]).reshape(-1, 2)
+        self._ties = self._balance(np.concatenate([inward, -inward], axis=2), columns, dead)
+
+        # Across a strip, the traction on its rays changes as the weight and the rate demand.
+        across, slant = force_map(turned(rays)), (rays * normals).sum(axis=1, keepdims=True)
+        growth = (force_map(normals) @ far.rates[strips, 0, :, None])[..., 0] / slant + far.body_forces[strips]
+        dead = growth * cross(rays, meshed.mesh.vectors[edges])[:, None] / degree
+        columns = np.concatenate([self.far[strips, 1:], self.far[strips, :-1]], axis=2).reshape(-1, 6)
+        values = np.repeat(np.concatenate([across, -across], axis=2), degree, axis=0)
+        self._endless = [self._balance(values, columns, np.repeat(dead, degree, axis=0))[1]]
+
+        piece, side = far.seam_sides
+        beyond, place = np.where(side, far.seams[:, 1], far.seams[:, 0]), side * degree
+        rays, starts = far.rays[piece, side], far.points[piece, side]
+        normals = turned(rays) * (1 - 2 * side[:, None])
+        outside = np.where(beyond == SURFACE, problem.standing_water(starts), pressures[beyond, 0])
+        dead = (outside - pressures[piece, place])[:, None] * normals
+        dead += problem.surcharge(starts[:, 0], far.zones[piece]) * np.abs(rays[:, :1]) * (beyond == SURFACE)[:, None]
+        dead[np.abs(dead) < 1e-13 * (1 + np.abs(pressures).max(initial=0.0))] = 0.0
+        values = np.concatenate([force_map(normals), -force_map(normals)], axis=2)
+        columns = np.hstack([self.far[piece, place], np.where(beyond[:, None] >= 0, self.far[beyond, 0], FIXED)])
+        for these, rows in ((beyond != MIRROR, slice(2)), (beyond == MIRROR, slice(1, 2))):
+            self._endless.append(self._balance(values[these, rows], columns[these], dead[these, rows])[1])
 
     def _footing(self) -> None:
         meshed, problem, count = self.meshed, self.meshed.problem, self.degree + 1
-        inward, heights = _force_map(meshed.axes[:, 1]), meshed.edge_points(np.linspace(0, 1, count))[..., 1]
-        for band, criterion in enumerate(problem.criteria):
-            here = meshed.contact & (meshed.edge_bands[:, 0] == band)
+        inward = force_map(meshed.axes[:, 1])
+        cohesion = self._along(problem.cohesion(meshed.ends, meshed.edge_zones[:, :1]))
+        for layer in np.unique(problem.layers[meshed.edge_zones[meshed.contact, 0]]).tolist():
+            here = meshed.contact & (problem.layers[meshed.edge_zones[:, 0]] == layer)
             edge, place = np.nonzero(here[:, None] & (self._left[..., 0] != FIXED))
-            form, cohesion = (
-                criterion.contact(problem.case.footing.roughness).traction_form,
-                problem.cohesion(heights, band),
-            )
+            form = problem.contact(layer).traction_form
             self.program.apply(form, (meshed.axes @ inward)[edge], self._left[edge, place], cohesion[edge, place])
 
         edges = meshed.contact
         arms = meshed.edge_points(np.arange(1, count + 1) / (count + 1))[edges]
         forces = (inward[edges] * meshed.mesh.lengths[edges, None, None] / count).mT[:, None].repeat(count, axis=1)
         rows = np.concatenate([forces, cross(arms[:, :, None], forces)[..., None]], axis=3).reshape(-1, 3).T
-        half = meshed.domain.half
-        kept = np.array([not half, True, problem.case.footing.rotation and not half])
-        values = np.column_stack([rows * (2 if half else 1), problem.load])[kept]
-        self._balance(values[None], np.r_[self._left[edges].ravel(), self.load][None], problem.uplift[kept][None])
+        half = meshed.box.half
+        kept = np.array([not half, True, problem.turns and not half])
+        values, dead = np.column_stack([rows * (2 if half else 1), problem.load])[kept], problem.uplift + problem.held
+        self._balance(values[None], np.r_[self._left[edges].ravel(), self.load][None], dead[kept][None])
 
     def stresses(self, solution: Solution) -> Stresses:
-        """The solver's field."""
+        """The solver's field, with its residuals moved from the endless pieces to the edges of the mesh."""
+        solution = balanced(solution, self._endless, np.unique(self.far[self.far != FIXED]))
         factor = 1.0 if self.factor[0] == FIXED else float(solution.at(self.factor)[0])
-        return Stresses(solution.at(self.soil), float(solution.at(self.load)[0]), factor)
+        return Stresses(solution.at(self.soil), solution.at(self.far), float(solution.at(self.load)[0]), factor)
+
+    def outflow(self, solution: Solution) -> Floats:
+        """The multipliers of the ties, as speed × length on each edge. They show a collapse that passes the box."""
+        (used, rows), found = self._ties, np.zeros(len(self.meshed.cut))
+        sizes = np.zeros(len(used))
+        sizes[used] = length(solution.duals[rows])
+        found[self.far_field.edges[self.far_field.strips]] = sizes.reshape(-1, self.degree + 1).sum(axis=1)
+        return found
 
     def flow(self, solution: Solution) -> Floats:
         """(triangles, coefficients, 3): the multipliers of yield, as strain rate × area. They show what holds the

@@ -1,20 +1,22 @@
 """Method ``bounds``: a verified lower and upper bound on any strip footing."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from limitanalysis.case.case import Case
-from limitanalysis.elements.box import Domain
-from limitanalysis.elements.bracket import Aim, Bracket, narrow
+from limitanalysis.elements.box import Box
+from limitanalysis.elements.bracket import Bracket, Target, narrow
+from limitanalysis.elements.extent import extent_warning
 from limitanalysis.elements.fields import StressField, VelocityField
+from limitanalysis.elements.least import LeastLoad, least_load
 from limitanalysis.elements.passes import Lower, Upper
-from limitanalysis.elements.stability import ground_stability
+from limitanalysis.elements.stability import Stability, ground_stability, is_steadied
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import local_region
 from limitanalysis.results.result import Answer
 from limitanalysis.settings import Settings
 
@@ -23,99 +25,131 @@ _NOTES = {
     "ground_unstable": "a verified collapse needs no load on the footing.",
     "no_capacity": "a verified collapse happens under a load of any size.",
 }
+_REMEDIES = {
+    "time limit": "stopped by the time limit. Allow more time, or ask for a wider gap.",
+    "mesh limit": "stopped by the mesh limit. Ask for a wider gap.",
+    "interrupt": "stopped by the interrupt.",
+}
+
+
+@dataclass(frozen=True)
+class _Ground:
+    """What the ground does by itself."""
+
+    stability: Stability
+    warnings: tuple[str, ...] = ()
+    collapse: Answer | None = None  #: the whole answer, if it fails whatever the footing
 
 
 def bounds(case: Case, settings: Settings, strategy: Strategy = _STRATEGY) -> list[Answer]:
-    """See first that the ground stands by itself, then load it."""
+    """See first that the ground stands by itself. Then find the greatest load on the footing, and the least."""
     problem = Problem.of(case)
     zero = nothing_borne(problem, "bounds")
     if zero is not None:
         return [zero]
-    warnings = list(local_region(problem).warnings)
-    ground = ground_stability(
-        case, replace(settings, time_limit=settings.time_limit / 2), decide=True, strategy=strategy
-    )
-    collapse = ground.bracket.upper if ground.bracket and ground.upper < 1 else None
-    if ground.upper < 1 and collapse is None:
-        note = "the cohesion grows too slowly with depth for a face of unbounded height; give ground.slope_height."
-        return [Answer("bounds", "upper", 0.0, "ground_unstable", note=note)]
-    if collapse and not _needs_footprint(collapse):
-        note = f"with no footing, the ground collapses under {math.floor(100 * ground.upper) + 1} % of its own loads."
-        answer = replace(_upper_answer(collapse), capacity=0.0, status="ground_unstable", note=note)
-        return [replace(answer, warnings=tuple(warnings))]
-    if ground.bracket and ground.bracket.ending == "interrupt":
-        raise KeyboardInterrupt
-    if collapse:
-        warnings.append("The ground fails with no footing, if soil and surcharge take the footing's place.")
-    elif ground.lower < 1:
-        warnings.append(
-            "The ground may fail with no footing on it: the factor on its own loads at collapse lies between "
-            f"{ground.lower:.3g} and {ground.upper:.3g}."
-        )
+    ground = _ground(problem, replace(settings, time_limit=settings.time_limit / 2), strategy)
+    if ground.collapse:
+        return [_with_shaking(ground.collapse, problem)]
 
     def describe(bracket: Bracket) -> str:
         lower, upper = (value * problem.stress for value in bracket.values)
-        return f"bounds: {lower:.5g} to {upper:.5g} kPa, gap {100 * bracket.gap:.2f} %"
+        return f"bounds: {lower:.5g} to {upper:.5g} {case.unit_system.stress}, gap {100 * bracket.gap:.2f} %"
 
-    aim = Aim(lambda bracket: bracket.gap <= settings.gap, describe)
-    bracket = narrow(Domain.around(problem, loaded=True), aim, settings, strategy)
-    return _answers(bracket, settings, warnings, stands=ground.lower >= 1)
+    # What follows the bracket needs a little of the time too.
+    main = replace(settings, time_limit=settings.time_limit * (0.75 if problem.shaking.boxes else 0.95))
+    bracket = narrow(Box.around(problem, "greatest"), Target(lambda b: b.gap <= settings.gap, describe), main, strategy)
+    warnings = list(ground.warnings)
+    if bracket.upper is not None and bracket.upper.value == 0:
+        status = "ground_unstable" if ground.stability.upper < 1 else bracket.upper.checked.balance.verdict()[0]
+        status = "no_capacity" if ground.stability.lower >= 1 else status
+        answer = replace(_upper_answer(bracket.upper), status=status, note=_NOTES[status], warnings=ground.warnings)
+        return [_with_shaking(answer, problem)]
+    least = LeastLoad()
+    try:
+        if bracket.ending != "interrupt":
+            least = least_load(bracket, ground.stability, settings, strategy)
+            warnings += extent_warning(bracket, settings, strategy)
+    except KeyboardInterrupt:
+        bracket.ending = "interrupt"
+    if bracket.ending != "gap":
+        warnings.insert(0, f"The gap of {100 * settings.gap:.3g} % was not reached: {_REMEDIES[bracket.ending]}")
+    answers = _answers(bracket, least, stands=ground.stability.lower >= 1)
+    return [_with_shaking(replace(each, warnings=tuple(warnings)), problem) for each in answers]
 
 
-def _needs_footprint(collapse: Upper) -> bool:
+def _with_shaking(answer: Answer, problem: Problem) -> Answer:
+    shaking = problem.shaking
+    details = {**answer.details, "extent": shaking.to_list()} if shaking.boxes else answer.details
+    return replace(answer, details=details, warnings=(*shaking.warnings, *answer.warnings))
+
+
+def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground:
+    """The ground must stand with no footing in the earthquake, and before it."""
+    case, found = problem.case, _Ground(Stability(0.0, math.inf))
+    stages = [(case.with_values(kh=0), " and no earthquake")] * is_steadied(problem)
+    for number, (state, when) in enumerate([(case, ""), *stages]):
+        stability = ground_stability(state, settings, decide=True, strategy=strategy)
+        collapse = stability.bracket.upper if stability.bracket and stability.upper < 1 else None
+        if stability.reason:
+            note = f"with no footing{when}, {stability.reason}."
+            return _Ground(stability, collapse=Answer("bounds", "upper", 0.0, "ground_unstable", note=note))
+        if collapse and not _needs_footprint(collapse, problem):
+            share = math.floor(100 * stability.upper) + 1
+            note = f"with no footing{when}, the ground collapses under {share} % of its own loads."
+            answer = replace(_upper_answer(collapse), capacity=0.0, status="ground_unstable", note=note)
+            return _Ground(stability, collapse=answer)
+        if stability.bracket and stability.bracket.ending == "interrupt":
+            raise KeyboardInterrupt
+        warnings = []
+        if collapse:
+            warnings = [f"The ground fails with no footing{when}, if soil and surcharge take the footing's place."]
+        elif stability.lower < 1:
+            warnings = [
+                f"The ground may fail with no footing on it{when}: the factor on its own loads at collapse lies "
+                f"between {stability.lower:.3g} and {stability.upper:.3g}."
+            ]
+        found = _Ground(found.stability if number else stability, (*found.warnings, *warnings))
+    return found
+
+
+def _needs_footprint(collapse: Upper, problem: Problem) -> bool:
     """Whether soil or surcharge moves that is not there once the footing is. Then only the loaded ground can tell."""
-    problem, corners = collapse.meshed.problem, collapse.meshed.mesh.corners
+    corners = problem.from_case(collapse.meshed.problem.to_case(collapse.meshed.mesh.corners))
     (left, _), (right, top) = corners.min(axis=1).T, corners.max(axis=1).T
     speeds = np.abs(collapse.checked.field.soil).max(axis=(1, 2))
-    moves = speeds[(left < 0.5) & (right > -0.5) & (top >= 0)].max(initial=0.0) > 1e-3 * speeds.max()
-    return bool(moves and (problem.surcharge.any() or problem.profile.embedment))
+    moves = speeds[(left < 0.5) & (right > -0.5) & (top >= -1e-6)].max(initial=0.0) > 1e-3 * speeds.max()
+    return bool(moves and problem.displaces)
 
 
-def _answers(bracket: Bracket, settings: Settings, warnings: list[str], *, stands: bool) -> list[Answer]:
-    domain, problem = bracket.domain, bracket.domain.problem
-    if bracket.upper is not None and bracket.upper.value == 0:
-        answer = _upper_answer(bracket.upper)
-        return [replace(answer, note=_NOTES[answer.status], warnings=tuple(warnings))]
-    if bracket.ending != "gap":
-        warnings.append(f"The gap of {100 * settings.gap:.3g} % was not reached: stopped by the {bracket.ending}.")
-    warnings += bracket.warnings
-    left, right, bottom = (
-        problem.length * x for x in (-domain.right if domain.half else domain.left, domain.right, domain.bottom)
-    )
-    note = (
-        f"the lower bound is for the ground from x = {left:.4g} to {right:.4g} m and above y = {bottom:.4g} m, held "
-        "fixed beyond. The upper bound holds for all the ground."
-    )
+def _answers(bracket: Bracket, least: LeastLoad, *, stands: bool) -> list[Answer]:
+    box, problem = bracket.meshed.box, bracket.meshed.problem
+    (left, bottom), (right, _) = problem.to_case(np.array([[box.left, box.bottom], [box.right, 0.0]])).tolist()
     history = [
         {
             "triangles": count,
             "seconds": round(seconds, 2),
             "lower": low * problem.stress or None,
-            "upper": _finite(high * problem.stress),
+            "upper": high * problem.stress if math.isfinite(high) else None,
         }
         for count, seconds, low, high in bracket.history
     ]
-    shared = {"box": {"left": left, "right": right, "bottom": bottom}, "ended_by": bracket.ending}
+    details: dict[str, Any] = {"box": {"left": left, "right": right, "bottom": bottom}, "ended_by": bracket.ending}
+    details |= {"ground_stands": stands, "least": least.to_dict(problem), "history": history}
     answers = [
         _lower_answer(bracket.lower) if bracket.lower else Answer("bounds", "lower", None, "failed"),
-        _upper_answer(bracket.upper) if bracket.upper else Answer("bounds", "upper", None, "failed"),
+        _upper_answer(bracket.upper, least) if bracket.upper else Answer("bounds", "upper", None, "failed"),
     ]
-    details = {**shared, "ground_stands": stands, "history": history}
-    return [replace(each, details={**each.details, **details}, note=note, warnings=tuple(warnings)) for each in answers]
+    return [replace(each, details={**each.details, **details}) for each in answers]
 
 
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None
-
-
-def _upper_answer(bound: Upper) -> Answer:
-    problem, field = bound.meshed.problem, VelocityField(bound)
+def _upper_answer(bound: Upper, least: LeastLoad | None = None) -> Answer:
+    problem, field = bound.meshed.problem, VelocityField(bound, least.balance if least else None)
     details = {
         "triangles": len(bound.meshed.mesh),
-        "balance": bound.checked.balance.to_dict(problem),
+        "balance": field.powers.to_dict(),
         "footing": field.footing.tolist(),
     }
-    return Answer("bounds", "upper", bound.value * problem.stress, bound.status, details=details, field=field)
+    return Answer("bounds", "upper", bound.value * problem.stress, details=details, field=field)
 
 
 def _lower_answer(bound: Lower) -> Answer:
@@ -123,7 +157,7 @@ def _lower_answer(bound: Lower) -> Answer:
     residuals = {
         "equilibrium": float(bound.checked.unbalanced.sum()) * problem.stress * problem.length,
         "yield": float(bound.checked.excess.max()) * problem.stress,
-        "charge": bound.charge * problem.stress,
+        "charge": bound.correction * problem.stress,
     }
     details = {"triangles": len(bound.meshed.mesh), "residuals": residuals}
     return Answer("bounds", "lower", bound.value * problem.stress, details=details, field=StressField(bound))

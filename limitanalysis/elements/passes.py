@@ -16,13 +16,12 @@ from limitanalysis.elements.check import (
     CheckedVelocities,
     check_stresses,
     check_velocities,
-    stress_charge,
+    stress_correction,
 )
 from limitanalysis.elements.lower import LowerProgram
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.upper import UpperProgram
-from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
-from limitanalysis.results.result import Status
+from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, Balance
 
 Stop = Callable[[], bool]
 _RETRIES = (
@@ -33,11 +32,10 @@ _RETRIES = (
 
 @dataclass(frozen=True, eq=False)
 class Upper:
-    """A verified upper bound, in the problem's units: on the load, or on the factor on the ground's own loads."""
+    """A verified upper bound on the box's goal, in the problem's units."""
 
     meshed: Meshed
     value: float
-    status: Status
     checked: CheckedVelocities
     stresses: Floats  #: the multipliers
 
@@ -48,9 +46,11 @@ class Lower:
 
     meshed: Meshed
     value: float
-    charge: float
+    correction: float
     checked: CheckedStresses
-    flow: Floats  #: the multipliers
+    flow: Floats  #: the multipliers of the strength
+    outflow: Floats  #: and of the ties to the ground beyond, on each edge
+    ceiling: float = math.inf  #: the most that the endless ground allows of a factor on its loads
 
 
 def _attempts(program: Program, strategy: Strategy, stop: Stop, cost_scale: float = 1.0) -> Iterator[Solution]:
@@ -59,59 +59,71 @@ def _attempts(program: Program, strategy: Strategy, stop: Stop, cost_scale: floa
             yield solver.solve(program, replace(effort, cost_scale=cost_scale), stop)
 
 
+def _proved(balance: Balance, meshed: Meshed) -> float:
+    """The upper bound that a balance gives on the goal; infinite if it gives none."""
+    if not balance.admissible:
+        return math.inf
+    if meshed.box.goal == "ground":
+        return balance.ground_factor
+    if meshed.box.goal == "least":
+        return balance.surplus / -balance.load if balance.load < 0 else math.inf
+    capacity = balance.verdict()[1]
+    return math.inf if capacity is None else capacity / meshed.problem.stress
+
+
 def solve_upper(
-    meshed: Meshed, strategy: Strategy, stop: Stop, waste: float = 0.003, *, collapse: bool = False
+    meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = 0.003, *, collapse: bool = False
 ) -> Upper | None:
     """The best verified velocity field on this mesh, if there is one.
 
-    It is solved again while the charge for what the solver left over is more than the share ``waste`` of the bound.
+    It is solved again while the correction for the solver's residuals is more than the share ``allowance`` of the bound.
     """
-    loaded = meshed.domain.loaded
-    program = UpperProgram(meshed, strategy.velocity_degree, collapse=collapse or not loaded)
-    best = None
+    program, best = UpperProgram(meshed, strategy.velocity_degree, collapse=collapse), None
     # The small triangles at the footing's edge weigh next to nothing and move fast, so their costs must be magnified.
     for solution in _attempts(program.program, strategy, stop, cost_scale=1e3):
-        if solution.status == "unbounded" and loaded and not collapse:
-            return solve_upper(meshed, strategy, stop, waste, collapse=True)
-        if solution.status == "infeasible":
+        if solution.status == "unbounded" and meshed.box.goal == "greatest" and not collapse:
+            return solve_upper(meshed, strategy, stop, allowance, collapse=True)
+        if solution.status in ("infeasible", "unbounded"):
             break
         if not solution.found:
             continue
-        field = program.velocities(solution)
-        if collapse and meshed.problem.load @ field.footing < 0:
-            field.footing[:] = 0.0  # the solver's rounding must not let the load resist
-        checked = check_velocities(meshed, field)
-        status, capacity = checked.balance.verdict(meshed.problem)
-        if loaded:
-            value = math.inf if capacity is None else capacity / meshed.problem.stress
-        else:
-            value = checked.balance.ground_factor if checked.balance.admissible else math.inf
+        checked = check_velocities(meshed, program.velocities(solution))
+        value = _proved(checked.balance, meshed)
         if value < (best.value if best else math.inf):
-            best = Upper(meshed, value, status, checked, program.stresses(solution))
-        claimed = max(solution.value * (2 if meshed.domain.half else 1), 0.0)
-        if best and (best.value <= claimed * (1 + waste) + NEGLIGIBLE_LOAD or (collapse and best.value == 0)):
+            best = Upper(meshed, value, checked, program.stresses(solution))
+        claimed = solution.value * (2 if meshed.box.half else 1)
+        claimed = max(claimed, 0.0) if meshed.box.goal == "greatest" else claimed
+        if best and (
+            best.value <= claimed + allowance * abs(claimed) + NEGLIGIBLE_LOAD or (collapse and not best.value)
+        ):
             break
     return best
 
 
 def solve_lower(
-    meshed: Meshed, strategy: Strategy, stop: Stop, waste: float = 0.003, *, cap: float | None = None
+    meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = 0.003, *, cap: float | None = None
 ) -> Lower | None:
     """The best verified stress field on this mesh; with a ``cap``, for the greatest factor on the ground's loads."""
     program = LowerProgram(meshed, strategy.stress_degree, strategy.stress_cuts, cap=cap)
-    best = None
+    best, least = None, cap is None and meshed.box.goal == "least"
     for solution in _attempts(program.program, strategy, stop):
         if solution.status == "infeasible" and cap is None:
-            weakest = solve_lower(meshed, strategy, stop, waste, cap=2.0)
-            return weakest and Lower(meshed, -math.inf, 0.0, weakest.checked, weakest.flow)
+            weakest = solve_lower(meshed, strategy, stop, allowance, cap=2.0)
+            return weakest and replace(weakest, value=-math.inf)
         if not solution.found:
             continue
-        checked, flow = check_stresses(meshed, program.stresses(solution), strategy.stress_cuts), program.flow(solution)
-        claimed = checked.field.load if cap is None else checked.field.factor
-        charge = stress_charge(checked, np.linalg.norm(flow, axis=2).sum(axis=1), program.speeds(solution), claimed)
-        value = claimed - charge if claimed > NEGLIGIBLE_LOAD and charge <= STRESS_TOLERANCE * claimed else -math.inf
+        checked = check_stresses(meshed, program.stresses(solution), strategy.stress_cuts, program.far_field)
+        claimed, flow = checked.field.load if cap is None else checked.field.factor, program.flow(solution)
+        # A least load may be none, so its residuals are set against the problem's unit of load.
+        size = max(abs(claimed), 1.0) if least else claimed
+        correction = stress_correction(
+            checked, np.linalg.norm(flow, axis=2).sum(axis=1), program.speeds(solution), size
+        )
+        value = (-claimed if least else claimed) - correction
+        value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
         if best is None or value > best.value:
-            best = Lower(meshed, value, charge, checked, flow)
-        if charge <= waste * claimed or claimed <= NEGLIGIBLE_LOAD:
+            ceiling = program.far_field.largest_factor
+            best = Lower(meshed, value, correction, checked, flow, program.outflow(solution), ceiling)
+        if correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
             break
     return best

@@ -17,6 +17,7 @@ class Strategy:
     stress_degree: int = 2
     stress_cuts: int = 2  #: the strength is imposed on the coefficients of cuts² pieces of each triangle
     rings: int | None = None  #: about the footing's edges at the start; None chooses by the strength there
+    box: float = 1.0  #: the size of the first box, over the usual
     adaptive: bool = True  #: refine where the gap is; or everywhere
     stretched: bool = True  #: stretch triangles along shear bands; or keep their shapes
     growth: tuple[float, float] = (1.2, 2.2)  #: the least and most by which a pass multiplies the triangles

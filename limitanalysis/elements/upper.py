@@ -22,32 +22,34 @@ class Velocities:
 
 
 class UpperProgram:
-    """The least load on the footing; or with ``collapse``, the least factor on the ground's own loads."""
+    """The collapse that the box's goal asks for; or with ``collapse``, the least factor on all loads that are held."""
 
-    def __init__(self, meshed: Meshed, degree: int, *, collapse: bool) -> None:
+    def __init__(self, meshed: Meshed, degree: int, *, collapse: bool = False, discontinuous: bool = False) -> None:
         self.meshed, self.degree = meshed, degree
         self.program = program = Program()
-        problem, domain = meshed.problem, meshed.domain
+        problem, box = meshed.problem, meshed.box
         # The velocity at an apex depends on the direction, so the rays of its fan are joints too.
-        spokes = meshed.inner & np.isin(meshed.mesh.edges, meshed.apexes).any(axis=1)
-        self.joints: Flags = meshed.walls | meshed.interfaces | spokes
+        spokes = meshed.inner & (np.isin(meshed.mesh.edges, meshed.apexes).any(axis=1) | discontinuous)
+        self.joints: Flags = meshed.at_rest | meshed.interfaces | spokes
         self.soil = self._unknowns()
-        free = np.array([not domain.half, True, problem.case.footing.rotation and not domain.half]) & domain.loaded
+        free = np.array([not box.half, True, problem.turns and not box.half]) & problem.loaded
         self.footing = np.full(3, FIXED)
         self.footing[free] = program.variables(free.sum())
         self.parts = np.full((len(meshed.inner), degree + 1, 2), FIXED)
         self._flow = self._flow_rule()
         self._jumps()
 
-        share = 0.5 if domain.half else 1.0
-        work, columns = self._dead_loads(share)
-        if collapse:
+        work, columns = self._dead_loads(0.5 if box.half else 1.0)
+        if collapse or box.goal == "ground":
             program.constrain("zero", work[None, None], columns[None], -1.0)
-            if domain.loaded:
-                program.constrain("nonneg", problem.load[None, None], self.footing[None])
+            if problem.loaded:
+                # A little more than none, so that the solver's rounding cannot let the load resist.
+                program.constrain("nonneg", problem.load[None, None], self.footing[None], -1e-6)
         else:
             program.charge(-work, columns)
-            program.constrain("zero", problem.load[None, None], self.footing[None], -1.0)
+            program.constrain(
+                "zero", problem.load[None, None], self.footing[None], 1.0 if box.goal == "least" else -1.0
+            )
 
     def _unknowns(self) -> Integers:
         """Coefficients are shared across every inner edge that is not a joint."""
@@ -73,8 +75,8 @@ class UpperProgram:
         weights = mesh.areas / sizes / len(parents)
         strength = meshed.cohesion(bernstein.centroids(self.degree - 1)) * weights[:, None]
         imposed = []
-        for band, criterion in enumerate(meshed.problem.criteria):
-            here = meshed.bands == band
+        for layer, criterion in enumerate(meshed.problem.strengths):
+            here = meshed.layers == layer
             inputs = np.repeat(strain[here].reshape(-1, 3, 6), len(parents), axis=0)
             columns = self.soil[here][:, parents].reshape(-1, 6)
             applied = self.program.apply(criterion.strain_form, inputs, columns, strength[here].ravel())
@@ -87,7 +89,7 @@ class UpperProgram:
         beyond = np.full((len(left), count, 3), FIXED)
         beyond[meshed.inner, :, :2], beyond[meshed.contact] = right[meshed.inner], self.footing
         points, axes = meshed.edge_points(np.linspace(0, 1, count)), meshed.axes[:, None]
-        heights = meshed.edge_points(np.arange(1, count + 1) / (count + 1))[..., 1]
+        centres = meshed.edge_points(np.arange(1, count + 1) / (count + 1))
         all_faces = meshed.faces(self.joints)
         for shared in (each.edges for each in all_faces if each.share == "part"):
             self.parts[shared] = self.program.variables(len(shared), count, 2)
@@ -96,17 +98,26 @@ class UpperProgram:
             along = np.broadcast_to(axes[edges], (len(edges), count, 2, 2))
             jumps = np.concatenate([along, -along, -cross(points[edges, :, None], along)[..., None]], axis=3)
             columns = np.concatenate([left[edges], beyond[edges], self.parts[edges]], axis=2).reshape(-1, 7)
-            strength = meshed.problem.cohesion(heights[edges], each.band) * meshed.mesh.lengths[edges, None] / count
-            self.program.apply(each.law.jump_form, each.inputs(jumps.reshape(-1, 2, 5)), columns, strength.ravel())
+            strength = meshed.problem.cohesion(centres[edges], each.zones[:, None]) * meshed.mesh.lengths[edges, None]
+            inputs = each.inputs(jumps.reshape(-1, 2, 5), along[..., 0, :].reshape(-1, 2))
+            self.program.apply(each.law.jump_form, inputs, columns, strength.ravel() / count)
 
     def _dead_loads(self, share: float) -> tuple[Floats, Integers]:
-        meshed, problem = self.meshed, self.meshed.problem
-        weight = problem.body_forces[meshed.bands] * meshed.mesh.areas[:, None] / self.soil.shape[1]
-        surcharge = problem.surcharge * np.abs(meshed.mesh.vectors[meshed.surface, :1]) / (self.degree + 1)
-        top = meshed.along_edges(self.soil)[0][meshed.surface]
-        loads = [np.broadcast_to(weight[:, None], self.soil.shape), np.broadcast_to(surcharge[:, None], top.shape)]
-        work = np.concatenate([*(each.ravel() for each in loads), share * problem.uplift])
-        return work, np.concatenate([self.soil.ravel(), top.ravel(), self.footing])
+        meshed, problem, lengths = self.meshed, self.meshed.problem, self.meshed.mesh.lengths[:, None]
+        weight = problem.body_forces[meshed.zones] * meshed.mesh.areas[:, None] / self.soil.shape[1]
+        water = meshed.pressures @ bernstein.products(1, self.degree, 2) * lengths
+        on_edges = (meshed.surcharges * lengths / (self.degree + 1))[:, None] + water[..., None] * meshed.axes[
+            :, None, 1
+        ]
+        # Between two materials the water presses on the film between their two shares of the jump.
+        loads = [
+            np.broadcast_to(weight[:, None], self.soil.shape),
+            on_edges,
+            -water,
+            share * (problem.uplift + problem.held),
+        ]
+        columns = [self.soil, meshed.along_edges(self.soil)[0], self.parts[..., 1], self.footing]
+        return np.concatenate([each.ravel() for each in loads]), np.concatenate([each.ravel() for each in columns])
 
     def velocities(self, solution: Solution) -> Velocities:
         """The solver's field."""

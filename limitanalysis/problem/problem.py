@@ -97,6 +97,18 @@ class Problem(Terrain):
         return self.loaded and bool(self.contact_sides[0][..., 1].any())
 
     @property
+    def displaces(self) -> bool:
+        """Whether the footing takes the place of any soil or surcharge."""
+        first, last, pressures = self.surcharges.T
+        ground = self.profile.ground
+        mound = (ground[np.abs(ground[:, 0]) < 0.5, 1] > self.profile.tolerance).any()
+        return bool(
+            self.profile.shoulders.max() > self.profile.tolerance
+            or mound
+            or pressures[(first < 0.5) & (last > -0.5)].any()
+        )
+
+    @property
     def is_symmetric(self) -> bool:
         """Whether the problem is its own mirror image."""
         pushed = self.load[0] or self.load[2] or self.held.any() or self.kh @ (self.weights + self.surcharges[0, 2])

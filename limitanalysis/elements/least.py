@@ -1,0 +1,67 @@
+"""The least load that a footing needs. The loads that are borne form a range, and it need not start at zero.
+
+Under too light a load the base heaves, floats or slides. A load is borne only if it lies between two that have a field.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from limitanalysis.elements.box import Box
+from limitanalysis.elements.bracket import Bracket, Target, narrow
+from limitanalysis.elements.stability import Stability
+from limitanalysis.elements.strategy import Strategy
+from limitanalysis.problem.balance import Balance
+from limitanalysis.problem.contact import load_range
+from limitanalysis.problem.problem import Problem
+from limitanalysis.settings import Settings
+
+#: A least load needs no closer bounds than the gap of this share of the greatest.
+_SMALL = 0.1
+
+
+@dataclass(frozen=True)
+class LeastLoad:
+    """Bounds on the least load, in the problem's units."""
+
+    lower: float = 0.0  #: any less is proved to fail
+    upper: float = math.inf  #: a stress field bears this
+    balance: Balance | None = None  #: the collapse that proves the lower bound, unless the footing's statics does
+
+    def to_dict(self, problem: Problem) -> dict[str, float | None]:
+        """As pressures in the case's units."""
+        upper = self.upper * problem.stress if math.isfinite(self.upper) else None
+        return {"lower": self.lower * problem.stress, "upper": upper}
+
+
+def least_load(greatest: Bracket, ground: Stability, settings: Settings, strategy: Strategy) -> LeastLoad:
+    """Bound it to the gap, or until a field bears the working load with a margin."""
+    problem = greatest.meshed.problem
+    if ground.lower >= 1 and not (problem.displaces or problem.uplift.any() or problem.held.any()):
+        # The field of the ground alone leaves the footing's place bare.
+        return LeastLoad(0.0, 0.0)
+    floor, capacity = load_range(problem)[0], min(greatest.values[1], 1e3 * greatest.values[0] or math.inf)
+    working = (problem.case.load.vertical or math.inf) / (problem.stress * problem.length)
+
+    def bounds(bracket: Bracket) -> tuple[float, float]:
+        return max(floor, -bracket.values[1]), max(-bracket.values[0], 0.0)
+
+    def met(bracket: Bracket) -> bool:
+        lower, upper = bounds(bracket)
+        if greatest.lower is None:
+            return True
+        small = _SMALL * capacity * (not lower / 2 <= working < 2 * upper)
+        return math.isfinite(upper) and upper - lower <= settings.gap * max((upper + lower) / 2, small)
+
+    def describe(bracket: Bracket) -> str:
+        lower, upper = (value * problem.stress for value in bounds(bracket))
+        return f"the least load: {lower:.4g} to {upper:.4g} {problem.case.unit_system.stress}"
+
+    box = replace(greatest.meshed.box, goal="least") if greatest.lower else Box.around(problem, "least")
+    bracket = narrow(box, Target(met, describe, lower_first=True), settings, replace(strategy, box=1.0, stress_cuts=1))
+    if bracket.ending == "interrupt":
+        raise KeyboardInterrupt
+    lower, upper = bounds(bracket)
+    # The field of the greatest load is one more that is known.
+    upper = min(upper, greatest.lower.value if greatest.lower else math.inf)
+    proved = bracket.upper is not None and -bracket.upper.value >= lower > 0
+    return LeastLoad(lower, upper, bracket.upper.checked.balance if proved and bracket.upper else None)
