@@ -16,8 +16,8 @@ import pytest
 
 import limitanalysis as la
 from limitanalysis.methods import Method
-from limitanalysis.studies.sweep.pool import solve_on_cores
-from limitanalysis.studies.sweep.rows import Outcome, Task
+from limitanalysis.studies.sweep.task import Outcome, Task
+from limitanalysis.studies.sweep.workers import solve_on_cores
 
 CLAY = la.Case({"width": 2}, {"cohesion": 10})
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals")

@@ -23,7 +23,7 @@ from limitanalysis.files.table import as_dicts
 from limitanalysis.methods import NAMES
 from limitanalysis.plots.chart_layout import Layout, Row, arrange, column
 from limitanalysis.plots.figure import new_figure, save
-from limitanalysis.studies.sweep.output import read_results
+from limitanalysis.studies.sweep.reader import read_results
 
 #: Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")

@@ -18,11 +18,11 @@ from limitanalysis.files.columns import FINGERPRINT, RESULTS
 from limitanalysis.methods import METHODS, named
 from limitanalysis.results.result import FORMAT
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings, available_cores
-from limitanalysis.studies.sweep import pool as sweep_pool
-from limitanalysis.studies.sweep.inputs import Cases, Plan, Vary, Warn
-from limitanalysis.studies.sweep.output import read_results
-from limitanalysis.studies.sweep.rows import Task
-from limitanalysis.studies.sweep.stored import ResultsFile
+from limitanalysis.studies.sweep.plan import Cases, Plan, Vary, Warn
+from limitanalysis.studies.sweep.reader import read_results
+from limitanalysis.studies.sweep.task import Task
+from limitanalysis.studies.sweep.workers import solve_here, solve_on_cores, solve_on_executor
+from limitanalysis.studies.sweep.writer import ResultsFile
 
 #: How many workers an executor that does not tell its size is taken to have.
 _UNKNOWN_WORKERS = 64
@@ -146,11 +146,11 @@ def _run(
         left = plan.count - results.counts.total()
         if executor is not None:
             workers = workers or getattr(executor, "_max_workers", None) or _UNKNOWN_WORKERS
-            batches = sweep_pool.solve_on(task, results.unsolved(), executor, workers)
+            batches = solve_on_executor(task, results.unsolved(), executor, workers)
         elif (workers := min(workers or available_cores(), left)) > 1:
-            batches = sweep_pool.solve_on_cores(task, results.unsolved(), workers)
+            batches = solve_on_cores(task, results.unsolved(), workers)
         else:
-            batches = sweep_pool.solve_here(task, results.unsolved())
+            batches = solve_here(task, results.unsolved())
         with closing(batches):
             for finished in batches:
                 add(finished)

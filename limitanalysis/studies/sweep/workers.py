@@ -13,7 +13,7 @@ from itertools import islice
 from typing import TypeVar
 
 from limitanalysis.studies.interrupt import no_early_answers
-from limitanalysis.studies.sweep.rows import Outcome, Task, Values
+from limitanalysis.studies.sweep.task import Outcome, Task, Values
 
 Label = TypeVar("Label")
 #: Lists of finished rows, each under the label that it came with.
@@ -39,18 +39,20 @@ def solve_on_cores(task: Task, rows: Iterable[tuple[Label, Values]], workers: in
     while True:
         try:
             with _processes(workers) as pool:
-                yield from _share(task, source, waiting, pool, workers, cancel=False)  # they are killed instead
+                yield from _distribute(task, source, waiting, pool, workers, cancel=False)  # they are killed instead
             return
         except BrokenExecutor:
-            yield from _singly(task, waiting)
+            yield from _retry_one_by_one(task, waiting)
 
 
-def solve_on(task: Task, rows: Iterable[tuple[Label, Values]], executor: Executor, workers: int) -> Finished[Label]:
+def solve_on_executor(
+    task: Task, rows: Iterable[tuple[Label, Values]], executor: Executor, workers: int
+) -> Finished[Label]:
     """Solve the rows on the caller's executor, keeping ``workers`` of its workers busy. It is left running."""
-    return _share(task, iter(rows), deque(), executor, workers, cancel=True)
+    return _distribute(task, iter(rows), deque(), executor, workers, cancel=True)
 
 
-def _share(
+def _distribute(
     task: Task,
     source: Iterator[tuple[Label, Values]],
     waiting: deque[tuple[Label, Values]],
@@ -73,13 +75,13 @@ def _share(
                 future.add_done_callback(done.put)
             if not running:
                 return
-            future = _next(done)
+            future = _next_finished(done)
             try:
                 outcomes = future.result()
             except (BrokenExecutor, CancelledError):
                 raise
             except Exception as error:
-                outcomes = [_lost(error)] * len(running[future])
+                outcomes = [_unsolved(error)] * len(running[future])
             batch = running.pop(future)
             waiting.extendleft(reversed(batch[len(outcomes) :]))
             size = min(2 * len(outcomes), LARGEST_BATCH) if len(outcomes) == len(batch) else len(outcomes)
@@ -91,7 +93,7 @@ def _share(
                 future.cancel()
 
 
-def _next(done: queue.SimpleQueue[Future[list[Outcome]]]) -> Future[list[Outcome]]:
+def _next_finished(done: queue.SimpleQueue[Future[list[Outcome]]]) -> Future[list[Outcome]]:
     while True:
         try:
             return done.get(timeout=0.5)  # on Windows, Ctrl-C does not end a wait that has no limit
@@ -99,7 +101,7 @@ def _next(done: queue.SimpleQueue[Future[list[Outcome]]]) -> Future[list[Outcome
             continue
 
 
-def _singly(task: Task, waiting: deque[tuple[Label, Values]]) -> Finished[Label]:
+def _retry_one_by_one(task: Task, waiting: deque[tuple[Label, Values]]) -> Finished[Label]:
     """Empty ``waiting`` one row at a time, so that a row that kills its worker takes no other with it."""
     while waiting:
         try:
@@ -108,10 +110,10 @@ def _singly(task: Task, waiting: deque[tuple[Label, Values]]) -> Finished[Label]
                     label, values = waiting.popleft()
                     yield [(label, pool.submit(task.solve, values).result())]
         except BrokenExecutor as error:
-            yield [(label, _lost(error))]
+            yield [(label, _unsolved(error))]
 
 
-def _lost(error: Exception) -> Outcome:
+def _unsolved(error: Exception) -> Outcome:
     reason = "the worker died, perhaps for lack of memory" if isinstance(error, BrokenExecutor) else repr(error)
     return Outcome("failed", f"Not solved: {reason:.300}. The next run tries this row again.", final=False)
 
@@ -121,7 +123,7 @@ def _processes(workers: int) -> Iterator[Executor]:
     """loky's processes, which start without running the user's script again, and can be killed in mid-solve."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(workers, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+    pool = ProcessPoolExecutor(workers, initializer=_end_with_parent, initargs=(os.getpid(),), env=_ONE_THREAD)
     finished = False
     try:
         yield pool
@@ -130,7 +132,7 @@ def _processes(workers: int) -> Iterator[Executor]:
         pool.shutdown(kill_workers=not finished)
 
 
-def _follow(parent: int) -> None:
+def _end_with_parent(parent: int) -> None:
     """Make a worker leave Ctrl-C to its parent, and end if the parent is killed."""
 
     def watch() -> None:

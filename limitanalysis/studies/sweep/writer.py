@@ -24,9 +24,9 @@ from limitanalysis.errors import InputError
 from limitanalysis.files.cells import as_text, bare, capacity_text, from_text, value_text
 from limitanalysis.files.columns import FINGERPRINT, NO_RESULT, RESULTS, plain
 from limitanalysis.files.text import writing
-from limitanalysis.studies.sweep.inputs import Plan, Row
-from limitanalysis.studies.sweep.output import read_results
-from limitanalysis.studies.sweep.rows import Outcome, Task, Values
+from limitanalysis.studies.sweep.plan import Plan, Row
+from limitanalysis.studies.sweep.reader import read_results
+from limitanalysis.studies.sweep.task import Outcome, Task, Values
 
 _WAY_OUT = "name another output file, or overwrite this one (--overwrite)"
 Label = tuple[int, Row]
