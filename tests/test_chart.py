@@ -79,7 +79,7 @@ def test_refusals(rows, options, cause):
 
 
 def test_from_a_spreadsheets_file_to_three_formats(tmp_path):
-    lines = ["Results", "Problem;KH;Status;Lower;Upper", r"$\a$;0;ok;1,5;2,5", r"$\a$;0,1;ok;1,125;2", "<b>;0;ok;3;4"]
+    lines = ["Results", "Site;KH;Status;Lower;Upper", r"$\a$;0;ok;1,5;2,5", r"$\a$;0,1;ok;1,125;2", "<b>;0;ok;3;4"]
     (tmp_path / "r.csv").write_text("\n".join(lines), encoding="utf-16")
     assert drawn(la.chart(tmp_path / "r.csv", by="site").axes[0], "lower")[0].tolist() == [[0, 1.5], [0.1, 1.125]]
     starts = {"c.png": b"\x89PNG", "c.svg": b"<?xml", "c.pdf": b"%PDF"}

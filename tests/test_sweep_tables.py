@@ -96,7 +96,6 @@ def test_bad_rows_get_their_message_and_the_others_go_on(tmp_path):
     ("name", "key"),
     [
         ("cohesoin", "soil.cohesion"),
-        ("Cohesion (MPa)", "soil.cohesion"),
         ("phi", "soil.friction_angle"),
         ("ground.cohesion", "soil.cohesion"),
         ("hk", "seismic.kh"),
@@ -109,7 +108,7 @@ def test_a_near_key_is_copied_with_a_warning(name, key):
 
 
 def test_ordinary_names_get_no_warning(tmp_path):
-    assert swept(tmp_path, "id,name,site,note,date,case,load,comment,kh\n1,a,b,c,d,e,f,g,0\n").warnings == ()
+    assert swept(tmp_path, "id,name,site,note,date,case,borehole,comment,kh\n1,a,b,c,d,e,f,g,0\n").warnings == ()
 
 
 def test_remarks_and_totals_under_the_table_are_pointed_out(tmp_path):
@@ -147,7 +146,7 @@ def test_text_passes_through_but_never_as_a_formula(tmp_path):
         ("kh\n0\n", {"vary": {"width": "1:inf:1"}}, "START:STOP:STEP"),
         ("kh\n0\n", {"vary": {"width": "1,two"}}, "'two'"),
         ("kh\n0\n", {"vary": {"width": "1:2000:1", "cohesion": "1:2000:1"}}, "at most"),
-        ("kh\n0\n", {"out": "results.xlsx"}, "ends in .csv"),
+        ("kh\n0\n", {"out": "results.ods"}, "ends in .csv or .xlsx"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_cause(tmp_path, content, options, cause):

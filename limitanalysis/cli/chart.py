@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.sweep import Encoding, assignments
+from limitanalysis.cli.common import Encoding, Sheet
+from limitanalysis.cli.sweep import assignments
 
 
 def chart(
-    results: Annotated[Path, typer.Argument(metavar="RESULTS.csv", help="What a sweep wrote.")],
+    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="The .csv or .xlsx that a sweep wrote.")],
     out: Annotated[
         list[Path] | None,
         typer.Option("--out", "-o", metavar="FILE", help="A .png, .svg or .pdf; RESULTS.png if absent. Repeatable."),
@@ -28,10 +29,13 @@ def chart(
     title: Annotated[str, typer.Option(metavar="TEXT", help="Stands above the chart.")] = "",
     y_label: Annotated[str | None, typer.Option(metavar="TEXT", help="Names the vertical axis.")] = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
 ) -> None:
     """Draw a design chart from a sweep: brackets as bands, and methods as lines."""
     from limitanalysis.plots import chart as drawing
+    from limitanalysis.plots.figure import require_picture
 
+    paths = out or [results.with_suffix(".png")]
     figure = drawing.chart(
         results,
         x=x,
@@ -44,7 +48,10 @@ def chart(
         title=title,
         y_label=y_label,
         encoding=encoding,
+        sheet=sheet,
     )
-    for path in out or [results.with_suffix(".png")]:
+    for path in paths:
+        require_picture(path)
+    for path in paths:
         drawing.save_chart(figure, path)
         typer.echo(f"Wrote {path}", err=True)

@@ -1,15 +1,15 @@
 """What the commands share: options, progress and exit codes."""
 
-import io
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from limitanalysis.cli.streams import prepare_streams
 from limitanalysis.errors import InputError, NotApplicable
 from limitanalysis.settings import Progress
 
@@ -17,13 +17,15 @@ CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case fi
 Gap = Annotated[float, typer.Option(help="Stop when (upper - lower) over their mean is this small.")]
 TimeLimit = Annotated[float, typer.Option(help="Seconds after which the best answer so far is returned.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of the summary.")]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The code page, such as cp1251, of input that is not Unicode.")
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to read, if a workbook has several tables.")]
 
 
 def run(app: typer.Typer) -> None:
     """Run an application. Bad input gives one message and exit code 2."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
         app()
     except InputError as error:
@@ -59,10 +61,9 @@ def working_on(path: Path) -> Iterator[Progress]:
         raise InputError(f"{path}: {error}") from None
 
 
-def prepare_folder(folder: Path | None) -> None:
-    """Make the output folder before the work, so that a bad path loses nothing."""
-    from limitanalysis.files.text import writing
+def prepare_folder(folder: Path | None, names: Iterable[str] = ()) -> None:
+    """Make the output folder and try these files in it before the work, so that a bad path loses nothing."""
+    from limitanalysis.files.output_folder import prepare
 
     if folder is not None:
-        with writing(folder) as target:
-            target.mkdir(exist_ok=True)
+        prepare(folder, names)

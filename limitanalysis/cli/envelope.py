@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from limitanalysis.cli.common import CaseFile, Json, TimeLimit, prepare_folder, working_on
+from limitanalysis.cli.common import CaseFile, Encoding, Json, TimeLimit, prepare_folder, working_on
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.text import json_text
 from limitanalysis.settings import DEFAULT_GAP
@@ -44,12 +44,13 @@ def envelope(
             metavar="DIR", help="For the pictures, CSV, JSON and meshes; CASE_envelope if absent, but for --json."
         ),
     ] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Draw the N-V, N-M and V-M diagrams of a footing at several levels of inertia."""
     from limitanalysis.studies.envelope import study
     from limitanalysis.studies.envelope.summary import as_text
 
-    case = read_case(case_file)
+    case = read_case(case_file, encoding)
     folder = out if out is not None or json else Path(f"{case_file.stem}_envelope")
     prepare_folder(folder)
     with working_on(case_file) as progress:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import CaseFile, Gap, Json, TimeLimit, working_on
+from limitanalysis.cli.common import CaseFile, Encoding, Gap, Json, TimeLimit, working_on
 from limitanalysis.errors import InputError
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.text import json_text
@@ -20,11 +20,12 @@ def safety(
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = study.DEFAULT_TIME_LIMIT,
     json: Json = False,
+    encoding: Encoding = None,
 ) -> None:
     """Find the factors of safety on load and on strength, and the yield acceleration."""
     if method and len(method) > 1:
         raise InputError(f"--method is given {len(method)} times: safety takes one method")
-    case = read_case(case_file)
+    case = read_case(case_file, encoding)
     with working_on(case_file) as progress:
         found = study.safety(case, method[0] if method else None, gap=gap, time_limit=time_limit, progress=progress)
     typer.echo(json_text(found.to_dict()) if json else str(found))

@@ -5,13 +5,16 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import CaseFile, Gap, Json, TimeLimit, prepare_folder, working_on
+from limitanalysis.cli.common import CaseFile, Encoding, Gap, Json, TimeLimit, prepare_folder, working_on
 from limitanalysis.files.case_file import read_case
+from limitanalysis.files.output_folder import earlier_files, replace_files
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
 from limitanalysis.results.result import Result
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from limitanalysis.studies import solve as study
+
+_FILES = ("result.json", "collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson")
 
 
 def solve(
@@ -23,15 +26,19 @@ def solve(
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     json: Json = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the JSON, picture and mesh here.")] = None,
+    encoding: Encoding = None,
 ) -> None:
     """Find the capacity of a footing: by default, the best verified bounds."""
-    case = read_case(case_file)
-    prepare_folder(out)
+    case = read_case(case_file, encoding)
+    earlier = earlier_files(out, "solve") if out is not None and out.is_dir() else set()
+    prepare_folder(out, [*_FILES, *earlier, *(f"{name}.png" for name in NAMES)])
     with working_on(case_file) as progress:
         result = study.solve(case, method, gap=gap, time_limit=time_limit, progress=progress)
     typer.echo(json_text(result.to_dict()) if json else str(result))
     if out is not None:
-        typer.echo(f"Wrote {', '.join(_write(result, out))} in {out}", err=True)
+        written = _write(result, out)
+        replace_files(out, "solve", earlier, written)
+        typer.echo(f"Wrote {', '.join(written)} in {out}", err=True)
     raise typer.Exit(1 if result.status == "failed" else 0)
 
 

@@ -10,23 +10,19 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import Gap, Json, TimeLimit
+from limitanalysis.cli.common import Encoding, Gap, Json, Sheet, TimeLimit
 from limitanalysis.errors import InputError
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The table's code page, such as cp1251, if it is not Unicode.")
-]
-
 
 def sweep(
     base: Annotated[Path, typer.Argument(metavar="BASE.toml", help="The case that each row changes.")],
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE.csv", help="The results, kept if run again.")],
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="A .csv or .xlsx, kept if run again.")],
     cases: Annotated[
-        Path | None, typer.Argument(metavar="[CASES.csv]", help="A table whose columns are keys of the case.")
+        Path | None, typer.Argument(metavar="[CASES]", help="A CSV or .xlsx table whose columns are keys of the case.")
     ] = None,
     vary: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUES", help="Such as kh=0:0.4:0.05 or width=1,2,4. Repeatable.")
@@ -40,12 +36,13 @@ def sweep(
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Discard what the output file holds.")] = False,
     encoding: Encoding = None,
+    sheet: Sheet = None,
     json: Json = False,
 ) -> None:
     """Solve many variations of a case on all cores. If it is stopped, the same command goes on from there."""
     from limitanalysis.studies.sweep.study import sweep as run_sweep
 
-    case = read_case(base)
+    case = read_case(base, encoding)
     varied = assignments("--vary", vary, "kh=0:0.4:0.05 or width=1,2,4")
     try:
         with ExitStack() as stack:
@@ -65,6 +62,8 @@ def sweep(
                 workers=workers,
                 executor=executor,
                 encoding=encoding,
+                sheet=sheet,
+                inform=lambda text: typer.echo(text, err=True),
                 progress=stack.enter_context(_progress_bar()),
                 warn=lambda text: typer.echo(f"Warning: {text}", err=True),
             )
@@ -74,7 +73,7 @@ def sweep(
         again = "the same command" + " without --overwrite" * overwrite
         typer.echo(f"{cause}. The finished rows are in {out}, and {again} goes on from there.", err=True)
         raise typer.Exit(130 if stopped else 1) from None
-    typer.echo(json_text(done.to_dict()) if json else str(done))
+    typer.echo(json_text(done.to_dict()) if json else done.headline)
     if done.counts.keys() & {"invalid", "failed"}:
         typer.echo(f"Some rows have no answer: the column 'message' of {out} says why.", err=True)
         raise typer.Exit(1)

@@ -20,6 +20,33 @@ _FALSE = "false no n 0 0.0 off falsch faux falso onwaar falskt fałsz ложь"
 _FLAGS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 
 
+class Typed(str):
+    """The text of a cell that holds a number, flag or date as such, so that its spelling is never in doubt."""
+
+    value: object
+
+    @classmethod
+    def of(cls, value: object) -> "Typed":
+        """The cell that holds this value."""
+        cell = cls(value_text(value))
+        cell.value = value
+        return cell
+
+
+class Uncalculated(str):
+    """The text of a formula for which its workbook stores no value."""
+
+    address: str
+
+    @property
+    def complaint(self) -> str:
+        """What is wrong, and what to do."""
+        return (
+            f"cell {self.address} holds the formula {self:.60} but no value for it: open the workbook in a "
+            "spreadsheet program and save it, so that its formulas are calculated"
+        )
+
+
 def bare(cell: str) -> str:
     """A cell without padding, or the marks by which a spreadsheet keeps a value as text."""
     text = cell.strip() if cell.isascii() else cell.translate(_SIGNS).strip()
@@ -33,20 +60,22 @@ def is_number(cell: str) -> bool:
 
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str:
-    """The decimal mark that a table's numbers show, or else its separator implies; empty if that is not clear."""
+    """The decimal mark that a table's numbers show, or else its separator, if any, implies; empty if not clear."""
     seen = set()
-    for text in map(bare, cells):
+    for text in (bare(cell) for cell in cells if not isinstance(cell, Typed)):
         if _PLAIN.fullmatch(text) and not _EITHER.fullmatch(text):
             seen |= {mark for mark in ".," if mark in text}
     if seen:
         return seen.pop() if len(seen) == 1 else ""
-    return "," if separator == ";" else "."
+    return {";": ",", "": ""}.get(separator, ".")
 
 
 def read_number(cell: str, mark: str = ".") -> float:
     """The number in a cell. ``mark``, the table's decimal mark, is needed only where 1,250 could be 1250 or 1.25."""
+    if isinstance(cell, Uncalculated):
+        raise InputError(cell.complaint)
     text = bare(cell)
-    if (either := _EITHER.fullmatch(text)) and either[1] != mark:
+    if (either := _EITHER.fullmatch(text)) and either[1] != mark and not isinstance(cell, Typed):
         whole, part = text.split(either[1])
         raise InputError(f"it is not clear whether this is {whole}{part} or a decimal: write {whole}{part} or {text}0")
     if _PLAIN.fullmatch(text):

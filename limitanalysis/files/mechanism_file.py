@@ -1,6 +1,9 @@
 """Mechanisms as GeoJSON, in m about the centre of the footing's base."""
 
+import cmath
 import json
+import math
+import re
 from dataclasses import asdict
 from os import PathLike
 from typing import Any
@@ -8,13 +11,16 @@ from typing import Any
 import shapely
 from shapely.geometry import mapping, shape
 
-from geometry.curves import log_spiral
+from geometry.curves import Curve, log_spiral
 from geometry.mechanism import Mechanism
 from limitanalysis.errors import InputError
 from limitanalysis.files.text import read_text, write_json
 
 FORMAT = 1
 MAX_BYTES = 16 * 2**20
+_NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
+#: Over the curve's radius: how far a pole that was printed to eight figures may lie from the true one.
+_ROUNDED_POLE = 1e-5
 
 
 def write_mechanism(mechanism: Mechanism, path: str | PathLike[str]) -> None:
@@ -27,15 +33,17 @@ def write_mechanism(mechanism: Mechanism, path: str | PathLike[str]) -> None:
     write_json({"type": "FeatureCollection", "format": FORMAT, "features": features}, path)
 
 
-def read_mechanism(path: str | PathLike[str]) -> Mechanism:
+def read_mechanism(path: str | PathLike[str], encoding: str | None = None) -> Mechanism:
     """Read the polygons of a GeoJSON file as blocks. It may come from ``write_mechanism`` or from a drawing program."""
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, MAX_BYTES, encoding)
     try:
         return _mechanism(json.loads(text))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
+    except OverflowError:
+        raise InputError(f"{path}: it holds a number that is far too large") from None
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError, shapely.errors.ShapelyError) as error:
         raise InputError(f"{path}: this is not GeoJSON with polygons ({type(error).__name__}: {error})") from None
 
@@ -47,11 +55,28 @@ def _mechanism(content: Any) -> Mechanism:
     blocks, curves = [], []
     for number, feature in enumerate(features):
         values = feature.get("properties") or {}
-        if "pole" in values:
-            curves.append(log_spiral(values["pole"], values["start"], values["sweep"], values["pitch"]))
+        if values.get("pole") is not None or values.get("sweep") is not None:
+            curves.append(_curve(values, feature.get("geometry")))
+            continue
+        if feature["geometry"] is None:  # what a drawing program leaves of a deleted shape
             continue
         parts = shapely.get_parts(shapely.force_2d(shape(feature["geometry"])))
         if not all(isinstance(part, shapely.Polygon) for part in parts):
             raise InputError(f"feature {number} is a {feature['geometry']['type']}: a block must be a Polygon")
         blocks += parts.tolist()
     return Mechanism(blocks, curves)
+
+
+def _curve(values: dict[str, Any], line: Any) -> Curve:
+    """GDAL saves a pair of numbers as rounded text, or drops it. The line's two ends then give the exact pole."""
+    pole, start, sweep, pitch = values.get("pole"), values.get("start"), float(values["sweep"]), float(values["pitch"])
+    if isinstance(pole, list) and isinstance(start, list):
+        return log_spiral(values["pole"], values["start"], sweep, pitch)
+    first, last = (complex(*point) for point in shapely.get_coordinates(shape(line))[[0, -1]])
+    growth = cmath.exp(complex(abs(math.radians(sweep)) * math.tan(math.radians(pitch)), math.radians(sweep)))
+    exact = first - (last - first) / (growth - 1) if sweep else first
+    if pole is not None:
+        stated = complex(*map(float, _NUMBER.findall(str(pole))[-2:]))
+        if abs(stated - exact) > _ROUNDED_POLE * abs(first - exact):
+            raise InputError(f"the line of the curve about {pole!s:.60} does not follow its pole, sweep and pitch")
+    return log_spiral((exact.real, exact.imag), (first.real, first.imag), sweep, pitch)

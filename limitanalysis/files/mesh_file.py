@@ -27,6 +27,10 @@ def write_mesh(mesh: FieldMesh, path: str | PathLike[str]) -> None:
     if suffix == ".msh":
         tags = [np.full(len(corners), number) for number, (_, corners) in enumerate(cells, 1)]
         cell_data |= {"gmsh:physical": tags, "gmsh:geometrical": tags}
+        if mesh.cells.keys() == {"triangle", "line"}:
+            # meshio reads fields back only on one type of cell, so each line becomes a triangle of no area.
+            cells = [("triangle", np.concatenate([corners[:, [0, 1, -1]] for _, corners in cells]))]
+            cell_data = {name: [np.concatenate(parts)] for name, parts in cell_data.items()}
     point_data = {name: _padded(values) for name, values in mesh.point_data.items()}
     content = meshio.Mesh(_padded(mesh.points), cells, point_data=point_data, cell_data=cell_data)
     with writing(path) as target:

@@ -1,79 +1,98 @@
-"""Reading a table as spreadsheets save it: any encoding and separator, with titles, empty rows and stray quotes."""
+"""Finding a table in a text file or a workbook, under any titles and among empty rows."""
 
-import csv
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from limitanalysis.errors import InputError
 from limitanalysis.files.cells import bare, is_number
-from limitanalysis.files.text import read_text
+from limitanalysis.files.records import Record, quick_count, records
+from limitanalysis.files.text import Warn, read_text
 
 MAX_BYTES = 2**29
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
+WORKBOOKS = (".xlsx", ".xlsm")
+_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 #: In order of preference. A table of one column has no separator, and its commas are then decimal marks.
 _SEPARATORS = ";\t,|"
 _TITLE_ROWS = 100
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
-
-
-class Record(NamedTuple):
-    """One row of a table."""
-
-    line: int  #: where it starts in the file, from 1
-    cells: list[str]
-    end: int  #: the place in the text at which the next starts
-    flaw: str = ""  #: why its cells cannot be trusted
+#: How strongly a cell speaks for its row being the header. A sum of 1 or more makes a header.
+Weight = Callable[[str], float]
+_Rank = tuple[bool, float]
 
 
 @dataclass(frozen=True)
 class Table:
-    """A header, and rows that are parsed each time they are asked for, so that they take no memory."""
+    """A header and its rows. Those of a text are parsed each time they are asked for, so that they take no memory."""
 
-    text: str
-    separator: str
+    source: str  #: the file, and the sheet if it has one
     header: Record
+    text: str = ""
+    separator: str = ""  #: empty for a sheet
+    sheet_rows: Sequence[Record] = ()
 
     def __iter__(self) -> Iterator[Record]:
         """The rows that are neither empty nor the header again, each at least as long as the header."""
         names = [bare(name).lower() for name in self.header.cells]
-        for record in _records(self.text, self.separator, self.header.end):
+        for record in records(self.text, self.separator, self.header.end) if self.separator else self.sheet_rows:
             first = bare(record.cells[0]).lower()
             if first != names[0] or [bare(cell).lower() for cell in record.cells] != names:
                 record.cells.extend([""] * (len(names) - len(record.cells)))
                 yield record
 
+    @property
+    def line_word(self) -> str:
+        """What a message calls the place of a row."""
+        return "line" if self.separator else "row"
+
+    def is_longer_than(self, limit: int) -> bool:
+        """Whether the rows clearly outnumber a limit. It is quick, and may miss a table with broken quotes."""
+        return self.text.count("\n") > limit and quick_count(self.text, self.separator, self.header) > limit
+
+    def warn_of_swallowed_lines(self, warn: Warn) -> None:
+        """Point out quoted cells that hold what look like rows, as happens between two ditto marks."""
+
+        def swallows(cell: str) -> bool:
+            return "\n" in cell and (self.separator in cell or len(self.header.cells) == 1)
+
+        suspects = (record for record in self if any(map(swallows, record.cells))) if '"' in self.text else ()
+        for record in islice(suspects, 3):
+            last = record.line + sum(cell.count("\n") for cell in record.cells)
+            warn(
+                f"{self.source}, line {record.line}: a quotation mark starts a cell that swallows the lines up to "
+                f"{last}, so they are not rows. If it is a ditto mark, write the value instead"
+            )
+
 
 def read_table(
     path: str | PathLike[str],
-    weight: Callable[[str], float],
+    weight: Weight,
     wanted: str,
     encoding: str | None = None,
-    warn: Callable[[str], None] | None = None,
+    sheet: str | None = None,
+    warn: Warn | None = None,
 ) -> Table:
     """Read a table whose header is the row near the top with the greatest sum of ``weight`` over its cells.
 
     ``wanted`` says what a header must hold, for the message if none is found.
     """
-    if Path(path).suffix.lower() in WORKBOOKS:
-        raise InputError(f"{path}: this is a workbook: save its sheet as CSV")
-    text = read_text(path, MAX_BYTES, encoding, warn and (lambda guess: warn(f"{guess}, or name its encoding")))
-    best, table = (False, 0.0), None
-    for separator in _SEPARATORS:
-        records = list(islice(_records(text, separator, 0), _TITLE_ROWS))
-        ranks = [_rank(record.cells, weight) for record in records]
-        for record, rank, below in zip(records, ranks, [*ranks[1:], None], strict=False):
-            if rank > best and rank != below:  # of two such rows together, the first is a title
-                best, table = rank, Table(text, separator, record)
-    if table is None:
+    suffix = Path(path).suffix.lower()
+    if suffix in WORKBOOKS:
+        return _read_sheet(path, weight, wanted, sheet)
+    if suffix in _OTHER_WORKBOOKS:
+        raise InputError(f"{path}: this kind of workbook cannot be read: save it as .xlsx or CSV")
+    if sheet is not None:
+        raise InputError(f"{path}: the sheet '{sheet}' is asked for, but only an .xlsx workbook has sheets")
+    text = read_text(path, MAX_BYTES, encoding, warn)
+    headers = {separator: _header(records(text, separator), weight) for separator in _SEPARATORS}
+    separator = max(headers, key=lambda separator: headers[separator][0])
+    if (header := headers[separator][1]) is None:
         first = text.strip().split("\n", 1)[0]
         found = f"Its first line is {first[:80]!r}" if first else "The file is empty"
         raise InputError(f"{path}: no row near the top names {wanted}. {found}")
-    return table
+    return Table(str(path), header, text, separator)
 
 
 def as_dicts(table: Any) -> list[Mapping[str, Any]]:
@@ -85,41 +104,50 @@ def as_dicts(table: Any) -> list[Mapping[str, Any]]:
     return rows
 
 
-def _rank(cells: Sequence[str], weight: Callable[[str], float]) -> tuple[bool, float]:
+def _read_sheet(path: str | PathLike[str], weight: Weight, wanted: str, sheet: str | None) -> Table:
+    """The sheet that is named, or else the one visible sheet that holds such a table."""
+    from limitanalysis.files.workbook import open_workbook
+
+    with open_workbook(path) as book:
+        names = book.visible
+        if sheet is not None:
+            names = [name for name in book.sheets if name.strip().lower() == str(sheet).strip().lower()]
+            if not names:
+                raise InputError(f"{path} has no sheet '{sheet}': its sheets are {_listed(book.sheets)}")
+        sheets = {name: book.records(name) for name in names}
+    tables, sure = {}, []
+    for name, rows in sheets.items():
+        (is_sure, _), header = _header(rows, weight)
+        if header is not None:
+            below = [row for row in rows if row.line > header.line]
+            width = max(len(row.cells) for row in (header, *below))
+            for row in (header, *below):
+                row.cells.extend([""] * (width - len(row.cells)))
+            tables[name] = Table(f"{path}, sheet '{name}'", header, sheet_rows=below)
+            sure += [name] * is_sure
+    found = sure or list(tables)
+    if not found:
+        raise InputError(f"{path}: no row near the top of {_listed(names)} names {wanted}")
+    if len(found) > 1:
+        raise InputError(f"{path}: the sheets {_listed(found)} each hold a table: name one with --sheet")
+    return tables[found[0]]
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(f"'{name}'" for name in names)
+
+
+def _header(rows: Iterable[Record], weight: Weight) -> tuple[_Rank, Record | None]:
+    top = list(islice(rows, _TITLE_ROWS))
+    ranks = [_rank(record.cells, weight) for record in top]
+    best, header = (False, 0.0), None
+    for record, rank, below in zip(top, ranks, [*ranks[1:], None], strict=False):
+        if rank > best and rank != below:  # of two such rows together, the first is a title
+            best, header = rank, record
+    return best, header
+
+
+def _rank(cells: Sequence[str], weight: Weight) -> _Rank:
     """A row such as ``width, 2`` above the table is a remark, and yields to a row that holds names alone."""
     total = sum(weight(cell) for cell in cells[:500] if cell)
     return total >= 1 and not any(map(is_number, cells)), total
-
-
-def _records(text: str, separator: str, start: int) -> Iterator[Record]:
-    """The rows that are not empty. An unmatched quotation mark spoils its own line and no other."""
-    place, line = start, text.count("\n", 0, start) + 1
-
-    def lines() -> Iterator[str]:
-        nonlocal place
-        while found := _LINE.match(text, place):
-            place = found.end()
-            yield found[0]
-
-    def parser() -> Iterator[list[str]]:
-        return csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
-
-    reader = parser()
-    while place < len(text):
-        begin, flaw = place, ""
-        try:
-            cells = next(reader)
-        except csv.Error:
-            place = begin
-            cells, flaw = _loosely(next(lines()).rstrip("\n"), separator)
-            reader = parser()
-        if any(map(bare, cells)):
-            yield Record(line, cells, place, flaw)
-        line += text.count("\n", begin, place)
-
-
-def _loosely(line: str, separator: str) -> tuple[list[str], str]:
-    """The cells of a line that breaks the rules of quoting, and its flaw unless the quotes at least pair up."""
-    if line.count('"') % 2 == 0 and len(line) < csv.field_size_limit():
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True)), ""
-    return line.split(separator), "a quotation mark is not closed, or a cell is far too long"

@@ -1,16 +1,22 @@
 """Reading a user's text file, whatever saved it, and turning failures to write into plain messages."""
 
 import codecs
+import errno
 import json
+import os
 import re
+import shutil
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from os import PathLike
 from pathlib import Path
+from typing import BinaryIO
 
 from limitanalysis.errors import InputError
 
+Warn = Callable[[str], None]
 _PIECE = 2**16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,13 +26,11 @@ _MARKS = (
 )
 
 
-def read_text(
-    path: str | PathLike[str], limit: int, encoding: str | None = None, warn: Callable[[str], None] | None = None
-) -> str:
+def read_text(path: str | PathLike[str], limit: int, encoding: str | None = None, warn: Warn | None = None) -> str:
     """The file's text with Unix line ends. A file of more than ``limit`` bytes is refused.
 
-    Without ``encoding``, Unicode is detected, and anything else is read as Windows-1252: numbers and keys are the
-    same in every Windows code page. Other text is not, so ``warn`` is told of that guess.
+    Unicode is detected. Anything else is read in ``encoding``, or without one as Windows-1252: numbers and keys are
+    the same in every Windows code page. Other text is not, so ``warn`` is told of that guess.
     """
     try:
         with open(path, "rb") as stream:
@@ -37,17 +41,34 @@ def read_text(
     if len(data) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit / 2**20:g} MiB")
     try:
-        text = data.decode(encoding) if encoding else _unicode(data)
-    except (UnicodeError, LookupError) as error:
+        text = _named(data, encoding) if encoding else _unicode(data)
+    except LookupError:
+        raise InputError(f"{path}: '{encoding}' is not an encoding: write one such as cp1251, cp932 or gbk") from None
+    except UnicodeError as error:
         raise InputError(f"{path}: it cannot be read as text ({error})") from None
     guessed = text is None
     text = (data.decode("cp1252", errors="replace") if text is None else text).rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
     if guessed and warn is not None:
-        word = next(word for word in re.split(r"[ \t\r\n,;]", text) if not word.isascii())
-        warn(f"{path} is not Unicode, and is read as Windows-1252. If {word[:40]!r} is garbled, save it as UTF-8")
+        found = re.search(r"\w{0,20}[^\x00-\x7f][^ \t\r\n,;]{0,20}", text)
+        warn(
+            f"{path} is not Unicode, and is read as Windows-1252. If {found[0] if found else text[:20]!r} is garbled, "
+            "save it as UTF-8, or name its code page with --encoding"
+        )
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _named(data: bytes, encoding: str) -> str:
+    """A file that is plainly Unicode is read as such, since one option serves all the files of a command."""
+    codecs.lookup(encoding)
+    for mark, marked in _MARKS:
+        if data.startswith(mark):
+            return data.decode(marked)
+    if not data.isascii() and b"\0" not in data.rstrip(b"\0"):
+        with suppress(UnicodeError):
+            return data.decode("utf-8")
+    return data.decode(encoding)
 
 
 def _unicode(data: bytes) -> str | None:
@@ -74,6 +95,34 @@ def writing(path: str | PathLike[str]) -> Iterator[Path]:
         yield Path(path)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def require_writable(path: str | PathLike[str]) -> None:
+    """Refuse a file that cannot be written, without changing it. One marked read-only is refused to every user."""
+    with writing(path) as target:
+        if target.exists():
+            if not target.stat().st_mode & 0o222:
+                raise PermissionError(errno.EACCES, "it is read-only")
+            open(target, "ab").close()
+        tempfile.TemporaryFile(dir=target.resolve().parent).close()
+
+
+@contextmanager
+def replacing(path: str | PathLike[str]) -> Iterator[BinaryIO]:
+    """A new file that takes the old one's place only once it is whole."""
+    target = Path(path).resolve()
+    draft = target.with_name(f".{target.name}.part")
+    with writing(path):
+        try:
+            with open(draft, "wb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            os.replace(draft, target)
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def json_text(content: object) -> str:

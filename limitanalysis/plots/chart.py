@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from typing import Any
@@ -18,10 +19,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from geometry.plane import Floats
 from limitanalysis.errors import InputError, unknown
 from limitanalysis.files.cells import is_number, read_number, value_text
-from limitanalysis.files.columns import case_key
 from limitanalysis.files.table import as_dicts
 from limitanalysis.methods import NAMES
-from limitanalysis.plots.chart_layout import Layout, Row, arrange, column
+from limitanalysis.plots.chart_labels import Labels, literal
+from limitanalysis.plots.chart_layout import Layout, arrange, column
+from limitanalysis.plots.chart_rows import Row, as_numbers, drawable, unit_system
 from limitanalysis.plots.figure import new_figure, save
 from limitanalysis.studies.sweep.reader import read_results
 
@@ -30,28 +32,6 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 _DASHES: tuple[Any, ...] = ("--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2)))
 _MARKERS = "os^Dv<>PXph*"
 _GREY = "#444444"
-#: The words, symbol and unit of a key; one that is not here is named by its own words.
-_LABELS = {
-    "width": ("Width", "$B$", "m"),
-    "embedment": ("Embedment", "$D$", "m"),
-    "cohesion": ("Cohesion", "$c$", "kPa"),
-    "cohesion_gradient": ("Cohesion gradient", "", "kPa/m"),
-    "friction_angle": ("Friction angle", r"$\varphi$", "°"),
-    "unit_weight": ("Unit weight", r"$\gamma$", "kN/m³"),
-    "saturated_unit_weight": ("Saturated unit weight", "", "kN/m³"),
-    "slope_angle": ("Slope angle", r"$\beta$", "°"),
-    "slope_height": ("Slope height", "$H$", "m"),
-    "surcharge": ("Surcharge", "$q$", "kPa"),
-    "kh": ("Horizontal seismic coefficient", "$k_h$", ""),
-    "kv": ("Vertical seismic coefficient", "$k_v$", ""),
-    "kh_structure": ("Seismic coefficient of the structure", "", ""),
-    "inclination": ("Load inclination", "", "°"),
-    "eccentricity": ("Eccentricity", "$e$", "m"),
-    **{
-        key: (key.replace("_", " ").capitalize(), "", "m")
-        for key in ("setback", "thickness", "water_depth", "bedrock_depth")
-    },
-}
 _STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "pdf.fonttype": 42}
 
 
@@ -69,23 +49,33 @@ def chart(
     title: str = "",
     y_label: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
 ) -> Figure:
     """Draw capacity against the column ``x``, with a curve for each value of ``by`` and a panel for each of ``panels``.
 
-    ``results`` is a sweep, its file, or a list of its rows. Columns that are not named are chosen from the keys that
-    vary. ``where`` keeps only the rows with these values, and ``method`` only these lines. ``divide_by``, a number or
-    a column, makes capacity dimensionless. The chart is saved if a path is given (.png, .svg or .pdf).
+    ``results`` is a sweep, its .csv or .xlsx file, or its rows. Columns that are not named are chosen from the keys
+    that vary. ``where`` keeps only the rows with these values, and ``method`` only these lines. ``divide_by``, a
+    number or a column, makes capacity dimensionless. The chart is saved if a path is given (.png, .svg or .pdf).
     """
     source = f"{results}: " if isinstance(results, str | PathLike) else ""
-    rows = list(read_results(results, encoding).dicts()) if isinstance(results, str | PathLike) else as_dicts(results)
+    remarks: list[str] = []
+    if isinstance(results, str | PathLike):
+        results = list(read_results(results, encoding, sheet, remarks.append).dicts())
+    table = as_dicts(results)
     try:
+        rows = drawable(table, lambda text: remarks.append(f"{source}{text}"))
+        labels, divisor = Labels(unit_system(rows)), _divisor(rows, divide_by)
+        rows = as_numbers(rows, [column(rows, name) for name in (x, divisor) if name and isinstance(name, str)])
         layout = arrange(rows, x, by, panels, where or {})
-        divisor, quantity = _divisor(layout, divide_by)
+        _require_positive(layout, divisor)
         with rc_context(_STYLE):
-            figure = _draw(layout, _methods(layout, method), divisor, log)
-            _label(figure, layout, title, quantity if y_label is None else _literal(y_label))
+            figure = _draw(layout, labels, _methods(layout, method), divisor or 1.0, log)
+            _label(figure, layout, labels, title, labels.capacity(divisor) if y_label is None else literal(y_label))
     except InputError as error:
         raise InputError(f"{source}{error}") from None
+    finally:
+        for remark in remarks:
+            warnings.warn(remark, stacklevel=2)
     if path is not None:
         save_chart(figure, path)
     return figure
@@ -107,19 +97,23 @@ def _methods(layout: Layout, asked: str | Sequence[str] | None) -> list[str]:
     return [name for name in chosen if name != "bounds" and any(row[name] is not None for row in layout.rows)]
 
 
-def _divisor(layout: Layout, given: float | str | None) -> tuple[float | str, str]:
-    """The number or column by which to divide, and the name of the quotient."""
+def _divisor(rows: Sequence[Row], given: float | str | None) -> float | str | None:
+    """The number or column by which to divide."""
     if given is None:
-        return 1.0, "Bearing capacity (kPa)"
+        return None
     text = value_text(given)
-    divisor = read_number(text) if is_number(text) else column(layout.rows, text)
-    values = layout.values(divisor) if isinstance(divisor, str) else [divisor]
+    return read_number(text) if is_number(text) else column(rows, text)
+
+
+def _require_positive(layout: Layout, divisor: float | str | None) -> None:
+    values = layout.values(divisor) if isinstance(divisor, str) else [1.0 if divisor is None else divisor]
     if not all(isinstance(value, int | float) and 0 < value < math.inf for value in values):
-        raise InputError(f"capacity cannot be divided by {text}: that needs a number above 0 in every row")
-    return divisor, f"Bearing capacity / {_short(divisor)[0] if isinstance(divisor, str) else f'{text} kPa'}"
+        raise InputError(
+            f"capacity cannot be divided by {value_text(divisor)}: that needs a number above 0 in every row"
+        )
 
 
-def _draw(layout: Layout, methods: list[str], divisor: float | str, log: bool) -> Figure:
+def _draw(layout: Layout, labels: Labels, methods: list[str], divisor: float | str, log: bool) -> Figure:
     panels, curves = layout.values(layout.panels), layout.values(layout.by)
     across = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3 if len(panels) <= 9 else 4
     down = math.ceil(len(panels) / across)
@@ -141,7 +135,7 @@ def _draw(layout: Layout, methods: list[str], divisor: float | str, log: bool) -
                 axes.plot(places, values[name], **{"color": colour, **style}, markevery=_marked(values[name], every))
             keys |= _mark_zeros(axes, places, rows, colour if curves[1:] else _GREY)
         if layout.panels:
-            axes.set_title(_setting(layout.panels, panel))
+            axes.set_title(labels.settings(layout.panels, panels)[panels.index(panel)])
         axes.grid(color="#dddddd", lw=0.5)
         axes.set_axisbelow(True)
         axes.tick_params(which="both", direction="in", top=True, right=True)
@@ -153,8 +147,8 @@ def _draw(layout: Layout, methods: list[str], divisor: float | str, log: bool) -
         raise InputError("no capacity is above 0, so the scale cannot be logarithmic")
     _scale(grid[0], log)
     if layout.by:
-        named = {_setting(layout.by, c): Line2D([], [], color=k, lw=3) for c, k in zip(curves, colours, strict=False)}
-        keys = {**named, **keys}
+        named = zip(labels.settings(layout.by, curves), colours, strict=False)
+        keys = {**{label: Line2D([], [], color=colour, lw=3) for label, colour in named}, **keys}
     keys |= {name: Line2D([], [], **{"color": _GREY, **style}) for name, style in lines.items()}
     figure.legend(list(keys.values()), list(keys), loc="outside right center", frameon=False, handlelength=3)
     return figure
@@ -224,46 +218,15 @@ def _scale(axes: Axes, log: bool) -> None:
     axes.yaxis.set_minor_formatter(NullFormatter())
 
 
-def _label(figure: Figure, layout: Layout, title: str, quantity: str) -> None:
-    words, symbol, unit = _naming(layout.x)
-    along = " ".join(filter(None, (words, symbol, unit and f"({unit})")))
+def _label(figure: Figure, layout: Layout, labels: Labels, title: str, quantity: str) -> None:
+    along = labels.axis(layout.x)
     for axes in figure.axes:
         if axes.xaxis.get_tick_params().get("labelbottom", True):
             axes.set_xlabel(along)
         if (place := axes.get_subplotspec()) and place.is_first_col():
             axes.set_ylabel(quantity)
-    settings = [_setting(name, value) for name, value in layout.fixed.items()]
-    lines = [_literal(line) for line in textwrap.wrap(title, int(13 * figure.get_figwidth()), max_lines=3)]
+    settings = [labels.setting(name, value) for name, value in layout.fixed.items()]
+    lines = [literal(line) for line in textwrap.wrap(title, int(13 * figure.get_figwidth()), max_lines=3)]
     lines += [",  ".join(settings[first : first + 4]) for first in range(0, len(settings), 4)]
     if lines:
         figure.suptitle("\n".join(lines), fontsize=10)
-
-
-def _literal(text: str) -> str:
-    """Users' text, such that it is never read as mathematics."""
-    return "".join(letter if letter.isprintable() else " " for letter in text).replace("$", r"\$")
-
-
-def _naming(name: str) -> tuple[str, str, str]:
-    """The words, symbol and unit of a column."""
-    key = case_key(name)
-    if key is None:
-        return _literal(name[:60]), "", ""
-    *place, last = key.split(".")
-    words, symbol, unit = _LABELS.get(last, (last.replace("_", " ").capitalize(), "", ""))
-    if len(place) == 2:
-        return f"{words} of layer {place[1]}", symbol and f"{symbol[:-1]}_{{{place[1]}}}$", unit
-    return words, symbol, unit
-
-
-def _short(name: str) -> tuple[str, str]:
-    words, symbol, unit = _naming(name)
-    return symbol or (words.lower() if case_key(name) else words), unit
-
-
-def _setting(name: str, value: object) -> str:
-    """Such as ``φ = 30°``."""
-    short, unit = _short(name)
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        return f"{short} = {value:.6g}{' ' * (unit not in ('', '°'))}{unit}"
-    return f"{short} = {_literal(textwrap.shorten(value_text(value) or 'none', 200)[:30])}"

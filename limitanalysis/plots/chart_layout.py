@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from limitanalysis.errors import InputError, unknown
-from limitanalysis.files.cells import bare, decimal_mark, is_number, read_number, value_text
-from limitanalysis.files.columns import FINGERPRINT, RESULTS, case_key, key_type, plain
-from limitanalysis.methods import NAMES
+from limitanalysis.files.cells import bare, is_number, read_number, value_text
+from limitanalysis.files.columns import case_key, plain
+from limitanalysis.files.keys import split_number
+from limitanalysis.plots.chart_rows import CAPACITIES, Row, is_placed
 
 MAX_CURVES = 12
 MAX_PANELS = 16
-Row = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -46,18 +46,13 @@ def column(rows: Sequence[Row], name: str) -> str:
     return found[0]
 
 
-def arrange(
-    table: Iterable[Row], x: str | None, by: str | None, panels: str | None, where: Mapping[str, object]
-) -> Layout:
+def arrange(rows: list[Row], x: str | None, by: str | None, panels: str | None, where: Mapping[str, object]) -> Layout:
     """Choose what was not given from the keys that vary, most values first, until each point has one row."""
-    rows = _numbered(list(table))
-    if not rows:
-        raise InputError("there are no rows to draw")
     narrowed = [column(rows, name) for name in where]
     for name, wanted in zip(narrowed, where.values(), strict=True):
         rows = _narrowed(rows, name, wanted)
-    rows = [row for row in rows if _is_placed(row)]
-    if all(row.get(name) is None for row in rows for name in (*RESULTS[1:3], *NAMES)):
+    rows = [row for row in rows if is_placed(row)]
+    if all(row.get(name) is None for row in rows for name in CAPACITIES):
         raise InputError("no row has an answer in the columns lower or upper, or in that of a method")
     keys = [name for name in rows[0] if case_key(name) not in (None, "title")]
     varying = sorted((name for name in keys if len(_values(rows, name)) > 1), key=lambda k: -len(_values(rows, k)))
@@ -85,68 +80,48 @@ def arrange(
 
 
 def _layerless(key: str | None) -> str | None:
-    return key and f"{key.split('.')[0]}.{key.split('.')[-1]}"
+    return key and split_number(key)[0]
 
 
 def _values(rows: Sequence[Row], name: str | None) -> list[Any]:
     found = dict.fromkeys(row.get(name or "") for row in rows)
-    return sorted(found, key=lambda value: (0, value) if isinstance(value, int | float) else (1, 0))
+    return sorted(found, key=lambda value: (1, 0.0) if (number := _number(value)) is None else (0, number))
+
+
+def _number(value: object) -> float | None:
+    """The number that a value is or spells, if that is beyond doubt."""
+    if isinstance(value, int | float):
+        return value
+    return read_number(value) if isinstance(value, str) and is_number(value) and "," not in value else None
 
 
 def _is_numeric(rows: Sequence[Row], name: str) -> bool:
     return all(isinstance(row[name], int | float) and not isinstance(row[name], bool) for row in rows)
 
 
-def _is_placed(row: Row) -> bool:
-    """Whether a row has a place on the chart, if only as a hole in its curve: not a remark, nor an unreadable row."""
-    if all(row.get(name) is None for name in (*RESULTS, *NAMES)):
-        return False
-    texts = [
-        name
-        for name, value in row.items()
-        if isinstance(value, str) and (key := case_key(name)) and key_type(key) is float
-    ]
-    if row.get("status") == "invalid":
-        return not texts and not str(row.get("message")).startswith(("line ", "row "))
-    if texts:
-        raise InputError(f"{texts[0]} = {row[texts[0]]!r:.60}: it should be a number")
-    return True
-
-
-def _numbered(rows: list[Row]) -> list[Row]:
-    """Every row with every column, and a column of text that is all numbers as numbers."""
-    names = list(dict.fromkeys(name for row in rows for name in row if name != FINGERPRINT))
-    table: list[dict[str, Any]] = [
-        {name: row.get(name) if value_text(row.get(name)) else None for name in names} for row in rows
-    ]
-    for name in names:
-        texts = [row[name] for row in table if isinstance(row[name], str)]
-        if texts and all(map(is_number, texts)):
-            mark = decimal_mark(texts, ",")
-            try:
-                numbers = {text: read_number(text, mark) for text in texts}
-            except InputError:
-                continue
-            for row in table:
-                row[name] = numbers.get(row[name], row[name])
-    return list(table)
-
-
 def _narrowed(rows: list[Row], name: str, wanted: object) -> list[Row]:
     """The rows that hold this value, or one of these values."""
 
-    def spelled(value: object) -> str:
+    def loosely(value: object) -> str:
         text = bare(value_text(value)).lower() or "none"
-        return value_text(read_number(text)) if is_number(text) and "," not in text else text
+        return text if (number := _number(text)) is None else value_text(number)
 
-    present = {spelled(value): None for value in _values(rows, name)}
+    present = _values(rows, name)
+
+    def matching(value: object) -> list[Any]:
+        """Names such as 1.1 and 1.10 differ, so another spelling is tried only if none is the same."""
+        same = [other for other in present if value_text(other).strip() == value_text(value).strip()]
+        return same or [other for other in present if loosely(other) == loosely(value)]
+
     if isinstance(wanted, str):
-        wanted = [wanted] if spelled(wanted) in present else wanted.split(",")
-    allowed = [spelled(value) for value in (wanted if isinstance(wanted, Iterable) else [wanted])]
-    for value in allowed or [""]:
-        if value not in present:
-            raise InputError(f"no row has {name} = {value}: its values are {', '.join(present):.200}")
-    return [row for row in rows if spelled(row[name]) in allowed]
+        wanted = [wanted] if matching(wanted) else wanted.split(",")
+    allowed = []
+    for value in list(wanted if isinstance(wanted, Iterable) else [wanted]) or [""]:
+        if not (found := matching(value)):
+            listed = ", ".join(value_text(other) or "none" for other in present)
+            raise InputError(f"no row has {name} = {value_text(value)}: its values are {listed:.200}")
+        allowed += found
+    return [row for row in rows if row[name] in allowed]
 
 
 def _splits(rows: Sequence[Row], chosen: Sequence[str | None], name: str) -> bool:
@@ -160,7 +135,7 @@ def _one_each(rows: Sequence[Row], chosen: Sequence[str | None]) -> list[Row]:
     points: dict[tuple[Any, ...], Row] = {}
     for row in rows:
         first = points.setdefault(tuple(row.get(name or "") for name in chosen), row)
-        if any(first[name] != row[name] for name in row if name in (*RESULTS[1:3], *NAMES)):
+        if any(first[name] != row[name] for name in row if name in CAPACITIES):
             raise InputError(
                 f"two rows give different results at {chosen[0]} = {value_text(row[chosen[0] or ''])}: name the "
                 "column that tells them apart (--by, --panels or --where)"

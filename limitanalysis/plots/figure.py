@@ -5,11 +5,13 @@ import textwrap
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from limitanalysis.errors import InputError
-from limitanalysis.files.text import writing
+from limitanalysis.files.text import require_writable, writing
+from limitanalysis.plots.fonts import fit_fonts, no_glyph_warnings, warn_of
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.results.summary import headline
 
@@ -17,7 +19,17 @@ SUFFIXES = (".png", ".svg", ".pdf")
 
 
 class Picture(Figure):
-    """A figure that a notebook shows without pyplot."""
+    """A figure that a notebook shows without pyplot, and that finds fonts for text in any script."""
+
+    _missing_letters: frozenset[str] = frozenset()  #: those that the user has been told of
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """Save as matplotlib does, with one warning if no installed font has some letters."""
+        missing = fit_fonts(self)
+        warn_of(missing - self._missing_letters)
+        self._missing_letters |= missing
+        with no_glyph_warnings():
+            super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
         stream = io.BytesIO()
@@ -36,10 +48,16 @@ def set_title(figure: Figure, *lines: str) -> None:
     figure.suptitle("\n".join(wrapped), parse_math=False)
 
 
-def save(figure: Figure, path: str | PathLike[str], dpi: int = 130) -> None:
-    """Save in the format that the file's ending names."""
+def require_picture(path: str | PathLike[str]) -> None:
+    """Refuse a name that is not a picture's, or a file that cannot be written."""
     if Path(path).suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: a picture's name must end in {', '.join(SUFFIXES)}")
+    require_writable(path)
+
+
+def save(figure: Figure, path: str | PathLike[str], dpi: int = 130) -> None:
+    """Save in the format that the file's ending names."""
+    require_picture(path)
     with writing(path) as target:
         figure.savefig(target, dpi=dpi)
 

@@ -142,12 +142,14 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         """Everything that the reader of the numbers should know."""
         from limitanalysis.case.advice import doubts
+        from limitanalysis.results.summary import above
 
         found = doubts(self.case) + [warning for answer in self.results for warning in answer.warnings]
         for answer in filter(self.is_unsafe, self.results):
+            estimate, upper = above(answer.capacity or 0.0, self.upper or 0.0)
             found.append(
-                f"{answer.method} is unsafe here: its {answer.capacity:.4g} kPa lies above the verified upper bound "
-                f"of {self.upper:.4g} kPa."
+                f"{answer.method} is unsafe here: its {estimate} kPa lies above the verified upper bound "
+                f"of {upper} kPa."
             )
         if self._crossed:
             found.append("A lower bound lies above an upper bound, so neither is given.")

@@ -4,6 +4,7 @@ import html
 import math
 import textwrap
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 from limitanalysis.results.result import Answer, Result
 
@@ -15,13 +16,19 @@ _VERDICTS = {
 }
 
 
-def number(value: float, kind: str = "estimate") -> str:
+def number(value: float, kind: str = "estimate", figures: int = 4) -> str:
     """Four significant figures. A bound is rounded outwards, so that what is printed is a bound too."""
     if value == 0:
         return "0"
-    decimals = max(3 - math.floor(math.log10(abs(value))), 0)
-    roundings: dict[str, Callable[[float], int]] = {"upper": math.ceil, "lower": math.floor}
-    return f"{roundings.get(kind, round)(value * 10**decimals) / 10**decimals:.{decimals}f}"
+    decimals = max(figures - 1 - math.floor(math.log10(abs(value))), 0)
+    roundings: dict[str, Callable[[Fraction], int]] = {"upper": math.ceil, "lower": math.floor}
+    return f"{roundings.get(kind, round)(Fraction(str(value)) * 10**decimals) / 10**decimals:.{decimals}f}"
+
+
+def above(estimate: float, upper: float) -> tuple[str, str]:
+    """An estimate and the upper bound that it exceeds, with as many figures as it takes to show that."""
+    pairs = [(number(estimate, "estimate", figures), number(upper, "upper", figures)) for figures in range(4, 13)]
+    return next((pair for pair in pairs if float(pair[0]) > float(pair[1])), pairs[-1])
 
 
 def headline(result: Result, answer: Answer | None = None) -> str:

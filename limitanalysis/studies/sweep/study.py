@@ -5,7 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -14,15 +14,15 @@ from typing import Any
 
 from limitanalysis.case.case import Case, require_case
 from limitanalysis.errors import InputError
-from limitanalysis.files.columns import FINGERPRINT, RESULTS
+from limitanalysis.files.text import Warn
 from limitanalysis.methods import METHODS, named
 from limitanalysis.results.result import FORMAT
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings, available_cores
-from limitanalysis.studies.sweep.plan import Cases, Plan, Vary, Warn
+from limitanalysis.studies.sweep.plan import Cases, Plan, Vary
 from limitanalysis.studies.sweep.reader import read_results
 from limitanalysis.studies.sweep.task import Task
-from limitanalysis.studies.sweep.workers import solve_here, solve_on_cores, solve_on_executor
-from limitanalysis.studies.sweep.writer import ResultsFile
+from limitanalysis.studies.sweep.workers import Finished, solve_here, solve_on_cores, solve_on_executor
+from limitanalysis.studies.sweep.writer import SUFFIXES, AddRows, Label, ResultsWriter
 
 #: How many workers an executor that does not tell its size is taken to have.
 _UNKNOWN_WORKERS = 64
@@ -36,6 +36,8 @@ class Sweep:
     counts: Mapping[str, int]  #: of the rows, by status
     solved: int  #: the rows that this run solved; the others were in the file already, or could not be read
     warnings: tuple[str, ...]
+    columns_used: Mapping[str, str]  #: the full key that each column of the table sets, by its name
+    columns_copied: tuple[str, ...]  #: the columns of the table that set nothing
     _digest: bytes = b""
 
     @cached_property
@@ -57,12 +59,19 @@ class Sweep:
     def to_dict(self) -> dict[str, Any]:
         """The object that ``--json`` prints."""
         counts = {"rows": len(self), "solved": self.solved, "counts": dict(self.counts)}
-        return {"format": FORMAT, "out": self.path and str(self.path), **counts, "warnings": list(self.warnings)}
+        columns = {"columns_used": dict(self.columns_used), "columns_copied": list(self.columns_copied)}
+        out = self.path and str(self.path)
+        return {"format": FORMAT, "out": out, **counts, **columns, "warnings": list(self.warnings)}
 
-    def __repr__(self) -> str:
+    @property
+    def headline(self) -> str:
+        """The count of each status, in one line."""
         counts = ", ".join(f"{count} {status}" for status, count in self.counts.items())
         where = f" in {self.path}" if self.path else ""
         return f"{len(self)} row{'s' * (len(self) != 1)}{where}: {counts}. Solved in this run: {self.solved}"
+
+    def __repr__(self) -> str:
+        return "\n".join([self.headline, *_column_lines(self.columns_used, self.columns_copied)])
 
 
 def sweep(
@@ -78,17 +87,20 @@ def sweep(
     workers: int | None = None,
     executor: Executor | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     progress: Callable[[int, int], object] | None = None,
     warn: Warn | None = None,
+    inform: Callable[[str], object] | None = None,
 ) -> Sweep:
     """Solve ``case`` for each row of ``cases`` with each combination of the values in ``vary``.
 
-    ``cases`` is a CSV file, a list of dicts or a data frame. ``vary`` maps a key to its values or to a range such as
-    ``"0:0.4:0.05"``. ``method``, ``gap`` and ``time_limit`` are those of ``solve``, for each row. Rows are written to
-    the CSV file ``out`` as they finish, and those that it holds already are not solved again.
+    ``cases`` is a CSV or .xlsx file, a list of dicts or a data frame; ``sheet`` names a workbook's sheet. ``vary`` maps
+    a key to its values or to a range such as ``"0:0.4:0.05"``. ``method``, ``gap`` and ``time_limit`` are those of
+    ``solve``, for each row. Rows are kept in ``out`` (.csv or .xlsx), and those that it holds are not solved again.
 
     The work runs on ``workers`` processes (by default one for each core) or on any ``concurrent.futures`` executor.
     ``progress`` is called with the rows done and their total. ``warn`` takes the place of ``warnings.warn``.
+    ``inform`` is told before the work which columns are used, and which are only copied.
     """
     require_case(case, "sweep")
     if not isinstance(vary or {}, Mapping):
@@ -99,22 +111,43 @@ def sweep(
     names = [name.strip().lower() for name in ([method] if isinstance(method, str) else method or ())]
     methods = [named(name).name for name in names if name != "all"]
     remarks: list[str] = []
-    reserved = [*RESULTS, FINGERPRINT, *(known.name for known in METHODS)]
-    plan = Plan(case, cases, vary or {}, reserved, encoding, remarks.append)
-    for remark in remarks:
-        warn(remark) if warn else warnings.warn(remark, stacklevel=2)
+
+    def remark(text: str) -> None:
+        remarks.append(text)
+        warn(text) if warn else warnings.warn(text, stacklevel=3)
+
+    found: list[str] = []
+    plan = Plan(case, cases, vary or {}, encoding=encoding, sheet=sheet, warn=found.append)
+    used = {column.name: column.key for column in plan.columns if column.key}
+    copied = tuple(column.name for column in plan.columns if not column.key)
+    for line in _column_lines(used, copied):
+        if inform is not None:
+            inform(line)
+    for text in found:
+        remark(text)
     if "all" in names:
         methods += [m.name for m in METHODS if m.shape == case.footing.shape or "footing.shape" in plan.keys]
     task = Task(case, tuple(dict.fromkeys(methods)), gap, time_limit)
-    if out is not None:
-        path = _checked(Path(out), cases)
-        counts, solved = _run(path, overwrite, plan, task, workers, executor, progress)
-        return Sweep(path, counts, solved, tuple(remarks), _digest(path))
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "results.csv")
-        done = Sweep(None, *_run(path, overwrite, plan, task, workers, executor, progress), tuple(remarks))
-        vars(done)["rows"] = list(read_results(path).dicts())
+    with ExitStack() as stack:
+        if out is None:
+            path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "results.csv")
+        else:
+            path = _checked(Path(out), cases)
+        results, report = ResultsWriter(path, plan, task), progress or (lambda *_: None)
+        with results.opened(overwrite, encoding, remark) as add:
+            solved = plan.count - results.counts.total()
+            batches = _batches(task, results, solved, workers, executor)
+            _fill(add, batches, lambda: report(results.counts.total(), plan.count))
+        counts = dict(sorted(results.counts.items(), key=lambda item: (item[0] != "ok", item[0])))
+        done = Sweep(None if out is None else path, counts, solved, tuple(remarks), used, copied, _digest(path))
+        if out is None:
+            vars(done)["rows"] = list(read_results(path).dicts())
     return done
+
+
+def _column_lines(used: Mapping[str, str], copied: Sequence[str]) -> list[str]:
+    named = [name if name in (key, key.rsplit(".")[-1]) else f"{name} as {key}" for name, key in used.items()]
+    return [f"Columns used: {', '.join(named)}", f"Columns only copied: {', '.join(copied) or 'none'}"] * bool(used)
 
 
 def _digest(path: Path) -> bytes:
@@ -123,36 +156,28 @@ def _digest(path: Path) -> bytes:
 
 
 def _checked(out: Path, cases: Cases | None) -> Path:
-    if out.suffix.lower() != ".csv" or (out.exists() and not out.is_file()):
-        raise InputError(f"{out}: the results go to a file whose name ends in .csv")
+    if out.suffix.lower() not in SUFFIXES or (out.exists() and not out.is_file()):
+        raise InputError(f"{out}: the results go to a file whose name ends in .csv or .xlsx")
     if isinstance(cases, str | PathLike) and out.exists() and out.samefile(cases):
         raise InputError(f"{out} is the table of cases: give the results another name")
     return out
 
 
-def _run(
-    path: Path,
-    overwrite: bool,
-    plan: Plan,
-    task: Task,
-    workers: int | None,
-    executor: Executor | None,
-    progress: Callable[[int, int], object] | None,
-) -> tuple[dict[str, int], int]:
-    """Fill the file, and return the count of each status and the number of rows that had to be solved."""
-    results, report = ResultsFile(path, plan, task), progress or (lambda *_: None)
-    with results.opened(overwrite) as add:
-        report(results.counts.total(), plan.count)
-        left = plan.count - results.counts.total()
-        if executor is not None:
-            workers = workers or getattr(executor, "_max_workers", None) or _UNKNOWN_WORKERS
-            batches = solve_on_executor(task, results.unsolved(), executor, workers)
-        elif (workers := min(workers or available_cores(), left)) > 1:
-            batches = solve_on_cores(task, results.unsolved(), workers)
-        else:
-            batches = solve_here(task, results.unsolved())
-        with closing(batches):
-            for finished in batches:
-                add(finished)
-                report(results.counts.total(), plan.count)
-    return dict(sorted(results.counts.items(), key=lambda item: (item[0] != "ok", item[0]))), left
+def _batches(
+    task: Task, results: ResultsWriter, count: int, workers: int | None, executor: Executor | None
+) -> Finished[Label]:
+    """The outcomes of the ``count`` unsolved rows, from wherever they are to be solved."""
+    if executor is not None:
+        workers = workers or getattr(executor, "_max_workers", None) or _UNKNOWN_WORKERS
+        return solve_on_executor(task, results.unsolved(), executor, workers)
+    if (workers := min(workers or available_cores(), count)) > 1:
+        return solve_on_cores(task, results.unsolved(), workers)
+    return solve_here(task, results.unsolved())
+
+
+def _fill(add: AddRows, batches: Finished[Label], report: Callable[[], object]) -> None:
+    with closing(batches):
+        report()
+        for finished in batches:
+            add(finished)
+            report()

@@ -17,7 +17,7 @@ BATCH_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Outcome:
-    """The numbers of one row, in kPa. ``status`` is that of a result, or ``invalid`` for bad input."""
+    """The numbers of one row, in the case's units. ``status`` is that of a result, or ``invalid`` for bad input."""
 
     status: str
     message: str = ""

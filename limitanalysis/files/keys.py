@@ -1,0 +1,82 @@
+"""The keys of a case that a cell of a table can set, with their dimensions and the field's words for them."""
+
+from typing import NamedTuple
+
+
+class Key(NamedTuple):
+    """One key. Its synonyms are too loose to be taken for the key itself, so they only lead to a hint."""
+
+    dimension: str  #: one of ``units.Units``, or "text" or "flag"
+    synonyms: str = ""
+    symbol: str = ""  #: in LaTeX
+    words: str = ""  #: for an axis, if the key's own will not do
+    bare: bool = True  #: whether its last word alone names it
+
+
+#: The tables of which a case may have several, counted from 1.
+NUMBERED = ("soil", "surcharge")
+KEYS = {
+    "title": Key("text"),
+    "footing.shape": Key("text", "footing_type foundation_type"),
+    "footing.width": Key("length", "b diameter dia breadth bf", "B"),
+    "footing.embedment": Key("length", "df d depth foundation_depth footing_depth founding_depth embedded_depth", "D"),
+    "footing.roughness": Key("ratio", "rough adhesion interface"),
+    "footing.rotation": Key("flag"),
+    "footing.x": Key("length", symbol="x", words="Position of the footing", bare=False),
+    "soil.cohesion": Key(
+        "stress", "c cu su c0 su0 cu0 undrained_strength undrained_shear_strength shear_strength strength", "c"
+    ),
+    "soil.cohesion_gradient": Key("gradient", "gradient rho ρ strength_gradient su_gradient"),
+    "soil.friction_angle": Key(
+        "angle", "phi fi φ ϕ ø friction angle_of_friction internal_friction shearing_resistance", r"\varphi"
+    ),
+    "soil.unit_weight": Key("unit_weight", "gamma γ weight density bulk_density", r"\gamma"),
+    "soil.saturated_unit_weight": Key("unit_weight", "gamma_sat γ_sat gsat saturated_weight saturated_density"),
+    "soil.tension_cutoff": Key("flag", "cutoff no_tension"),
+    "soil.thickness": Key("length"),
+    "soil.pore_pressure_ratio": Key("ratio", "ru", "r_u"),
+    "soil.anisotropy.extension": Key("ratio", words="Strength ratio in extension", bare=False),
+    "soil.anisotropy.shear": Key("ratio", words="Strength ratio in simple shear", bare=False),
+    "soil.hoek_brown.sigma_ci": Key("stress", "sigma_ci ucs", r"\sigma_{ci}", "Intact strength", bare=False),
+    "soil.hoek_brown.gsi": Key("ratio", "gsi", words="GSI", bare=False),
+    "soil.hoek_brown.mi": Key("ratio", "mi", "m_i", "Hoek–Brown constant", bare=False),
+    "soil.hoek_brown.disturbance": Key("ratio", "disturbance", bare=False),
+    "soil.hoek_brown.mb": Key("ratio", "mb", "m_b", "Hoek–Brown constant", bare=False),
+    "soil.hoek_brown.s": Key("ratio", "", "s", "Hoek–Brown constant", bare=False),
+    "soil.hoek_brown.a": Key("ratio", "", "a", "Hoek–Brown exponent", bare=False),
+    "ground.slope_angle": Key("angle", "beta β slope slope_inclination", r"\beta"),
+    "ground.setback": Key("length", "edge_distance crest_distance distance_to_crest"),
+    "ground.surcharge": Key("stress", "q q0 overburden", "q"),
+    "ground.slope_height": Key("length", "h height", "H"),
+    "ground.water_depth": Key("length", "gwl gwt gw wt wl dw zw hw water groundwater water_table water_level phreatic"),
+    "ground.bedrock_depth": Key("length", "bedrock rock_depth depth_to_rock rockhead"),
+    "surcharge.from_x": Key("length", words="Start of the surcharge", bare=False),
+    "surcharge.to_x": Key("length", words="End of the surcharge", bare=False),
+    "surcharge.pressure": Key("stress", words="Surcharge pressure", bare=False),
+    "seismic.kh": Key(
+        "ratio", "k kx ah pga amax seismic seismic_coefficient acceleration", "k_h", "Horizontal seismic coefficient"
+    ),
+    "seismic.kv": Key("ratio", "av ky kz vertical_seismic_coefficient", "k_v", "Vertical seismic coefficient"),
+    "seismic.kh_structure": Key("ratio", words="Seismic coefficient of the structure"),
+    "load.inclination": Key("angle", "alpha α load_angle", words="Load inclination"),
+    "load.eccentricity": Key("length", "e ecc", "e"),
+    "load.vertical": Key("force", "load v p axial_load axial_force", words="Vertical load"),
+    "load.horizontal": Key("force", "shear shear_force lateral_load", words="Horizontal load"),
+    "load.moment": Key("moment", "m"),
+}
+
+
+def split_number(key: str) -> tuple[str, int | None]:
+    """A dotted key as ``KEYS`` has it, and the number of its layer or surcharge if it has one."""
+    table, *rest = key.split(".")
+    return (".".join([table, *rest[1:]]), int(rest[0])) if rest and rest[0].isdigit() else (key, None)
+
+
+def described(key: str) -> Key:
+    """The entry of a dotted key, with or without a number."""
+    return KEYS[split_number(key)[0]]
+
+
+def key_type(key: str) -> type:
+    """Whether a key takes text, a flag or a number."""
+    return {"text": str, "flag": bool}.get(described(key).dimension, float)
