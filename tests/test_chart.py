@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 
 import limitanalysis as la
 from limitanalysis.cli import app
+from limitanalysis.plots import fonts
 
 
 def table(widths=(1,)):
@@ -88,3 +89,78 @@ def test_from_a_spreadsheets_file_to_three_formats(tmp_path):
     assert done.exit_code == 0, done.exception
     assert all((tmp_path / name).read_bytes().startswith(start) for name, start in starts.items())
     assert b"<b>" not in (tmp_path / "c.svg").read_bytes()
+
+
+def sites(*names):
+    return [
+        {"site": name, "kh": kh, "status": "ok", "lower": 100 * number - kh, "upper": 100 * number + 5}
+        for number, name in enumerate(names, 1)
+        for kh in (0, 0.1)
+    ]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Abutment of the north viaduct - east footing", "Abutment of the north viaduct - west footing"],
+        ["20260101", "20260102"],
+        [20260101, 20260102],
+        ["1.1", "1.10"],
+        ["007", "7"],
+    ],
+)
+def test_names_stay_text_and_distinct(names):
+    figure = la.chart(sites(*names), by="site")
+    assert [" ".join(label.split()) for label in legend(figure)[:-1]] == [f"site = {name}" for name in names]
+    (curve,) = drawn(la.chart(sites(*names), where={"site": names[1]}).axes[0], "lower")
+    assert curve[0, 1] == 200
+
+
+def test_labels_differ_even_if_names_look_alike():
+    assert len(legend(la.chart(sites("A 1", "A  1"), by="site"))) == 3
+    close = [row | {"width": 1 + row["lower"] // 150 * 1e-7} for row in sites("A", "B")]
+    assert legend(la.chart(close, x="kh", by="width"))[:2] == ["$B$ = 1 m", "$B$ = 1.0000001 m"]
+
+
+def test_a_copied_column_of_numbers_can_be_the_axis():
+    rows = [row | {"kh": 0, "km": str(10 + row["kh"])} for row in sites("A")]
+    assert drawn(la.chart(rows, x="km").axes[0], "lower")[0][:, 0].tolist() == [10, 10.1]
+
+
+@pytest.mark.parametrize(
+    "total",
+    [{"site": "Total", "kh": 0.2}, {"site": "Average"}, {"kh": "Sum"}, {"site": "TOTAL:", "kh": 0, "status": "ok"}],
+)
+def test_a_total_is_left_out_with_a_warning(total):
+    with pytest.warns(UserWarning, match="left out as a total"):
+        figure = la.chart([*sites("A", "B"), total | {"upper": 999}], by="site")
+    assert legend(figure) == ["site = A", "site = B", "verified bracket"]
+
+
+def test_a_guessed_code_page_is_reported(tmp_path):
+    (tmp_path / "r.csv").write_text("site,kh,status,lower,upper\nОпора,0,ok,1,2\nОпора,1,ok,1,2\n", encoding="cp1251")
+    with pytest.warns(UserWarning, match="--encoding"):
+        la.chart(tmp_path / "r.csv")
+    assert legend(la.chart(tmp_path / "r.csv", by="site", encoding="cp1251"))[0] == "site = Опора"
+
+
+def test_a_font_that_has_the_letters_is_found(tmp_path, recwarn):
+    # DejaVu Sans lacks this letter, and the STIX fonts that come with matplotlib have it.
+    figure = la.chart(sites("の", "B"), tmp_path / "c.png", by="site")
+    assert not recwarn.list and len(figure.legends[0].get_texts()[0].get_fontfamily()) == 2
+
+
+def test_letters_that_no_font_has_get_one_warning(tmp_path, recwarn, monkeypatch, caplog):
+    monkeypatch.setattr(fonts, "_best_family", lambda letters: None)
+    figure = la.chart([row | {"width": 1} for row in sites("北側", "南側")], tmp_path / "c.png", where={"site": "北側"})
+    figure.savefig(tmp_path / "c.pdf")
+    (warning,) = recwarn.list
+    assert "no installed font has the letters 側北" in str(warning.message) and "glyph" not in caplog.text
+
+
+def test_a_table_in_us_units_is_labelled_so():
+    rows = [row | {"unit_system": "US (psf and ft)"} for row in table((1, 2))]
+    axes = la.chart(rows, x="width", by="kh", panels="friction_angle").axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Width $B$ (ft)", "Bearing capacity (psf)")
+    with pytest.raises(la.InputError, match="unit_system is SI, US"):
+        la.chart(rows + table((3,)))

@@ -49,7 +49,7 @@ class Plan:
         points = math.prod(map(len, self._grid.values()))
         if isinstance(cases, str | PathLike):
             table = read_table(cases, _weight, "a key of the case, such as kh or soil.cohesion", encoding, sheet, warn)
-            if table.is_longer_than(MAX_ROWS):
+            if table.is_longer_than(MAX_ROWS // points + (points > 1)):
                 raise InputError(f"{cases}: this sweep has too many rows: at most {MAX_ROWS:,} are allowed")
             self._take(table.source, table.header.cells, table, warn)
             self._inspect(table, warn)
