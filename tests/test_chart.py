@@ -117,9 +117,14 @@ def test_names_stay_text_and_distinct(names):
 
 
 def test_labels_differ_even_if_names_look_alike():
-    assert len(legend(la.chart(sites("A 1", "A  1"), by="site"))) == 3
+    assert len(legend(la.chart(sites(*(f"{'x' * 60}{middle}{'x' * 60}" for middle in "AB")), by="site"))) == 3
     close = [row | {"width": 1 + row["lower"] // 150 * 1e-7} for row in sites("A", "B")]
     assert legend(la.chart(close, x="kh", by="width"))[:2] == ["$B$ = 1 m", "$B$ = 1.0000001 m"]
+
+
+def test_spaces_that_cannot_be_seen_do_not_split_a_curve():
+    first, second = sites("North pier")
+    assert len(drawn(la.chart([first, second | {"site": "North\xa0pier "}], by="site").axes[0], "lower")) == 1
 
 
 def test_a_copied_column_of_numbers_can_be_the_axis():

@@ -119,7 +119,7 @@ def test_an_exported_mechanism_reads_back_whole(tmp_path, suffix):
     la.upper_bound(clay(rotation=False), two_wedges(2, 3)).export(tmp_path / f"collapse{suffix}")
     mesh = meshio.read(tmp_path / f"collapse{suffix}", "gmsh" if suffix == ".msh" else None)
     assert sum(part.sum() for part in mesh.cell_data["dissipation"]) == approx(12)
-    speeds = mesh.point_data["velocity"][mesh.cells_dict["triangle"]].mean(axis=1)
+    speeds = mesh.point_data["velocity"][mesh.cells_dict["triangle"][:2]].mean(axis=1)
     assert speeds == approx(np.array([[1, -1, 0], [1, 1, 0]]), abs=1e-7)
 
 

@@ -20,7 +20,7 @@ CAPACITIES = (*RESULTS[1:3], *NAMES)
 def drawable(table: Sequence[Row], warn: Warn) -> list[Row]:
     """Every row with every column and None in its empty cells, without totals and the like."""
     names = list(dict.fromkeys(name for row in table for name in row if name != FINGERPRINT))
-    rows: list[Row] = [{name: row.get(name) if value_text(row.get(name)) else None for name in names} for row in table]
+    rows: list[Row] = [{name: _tidied(row.get(name)) for name in names} for row in table]
     rows = _without_totals(rows, warn)
     if not rows:
         raise InputError("there are no rows to draw")
@@ -63,6 +63,13 @@ def is_placed(row: Row) -> bool:
     if texts:
         raise InputError(f"{texts[0]} = {row[texts[0]]!r:.60}: it should be a number")
     return True
+
+
+def _tidied(value: object) -> object:
+    """Spaces that cannot be seen do not make another name."""
+    if isinstance(value, str):
+        return " ".join(value.split()) or None
+    return value if value_text(value) else None
 
 
 def _without_totals(rows: list[Row], warn: Warn) -> list[Row]:

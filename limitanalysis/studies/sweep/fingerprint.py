@@ -16,8 +16,8 @@ from limitanalysis.studies.sweep.task import Task, Values
 
 #: The fingerprint of a row that holds no result, and is made afresh by every run.
 NO_RESULT = "none"
-#: It starts with a letter, so that a spreadsheet never reads it as a number.
-PATTERN = re.compile(r"(?:v([0-9a-z.+!]+)-)?r([0-9a-f]{16})([0-9a-f]{6})", re.IGNORECASE)
+#: It starts with a letter, and has underscores for points, so that nothing takes it for a number.
+PATTERN = re.compile(r"(?:v([0-9a-z_+!]+)-)?r([0-9a-f]{16})([0-9a-f]{6})", re.IGNORECASE)
 #: The version whose fingerprints do not name it.
 FIRST_VERSION = "0.1.0"
 #: The keys that this version digested even at their defaults. Any other counts only if it is not at its default, so
@@ -37,12 +37,13 @@ class Fingerprints:
 
     def __init__(self, task: Task) -> None:
         self.version = version("limitanalysis").lower()
+        self.prefix = f"v{self.version.replace('.', '_')}-"  #: of the fingerprints of this version
         self._shared = [_digested_keys(task.base), task.methods, float(task.gap), float(task.time_limit)]
         self._by_version: dict[str, str] = {}
 
     def of(self, values: Values, results: Sequence[str]) -> str:
         """The fingerprint of a row that this version solved; ``results`` are its status and its numbers."""
-        return f"v{self.version}-r{self.of_inputs(values, self.version)}{of_results(results)}"
+        return f"{self.prefix}r{self.of_inputs(values, self.version)}{of_results(results)}"
 
     def of_inputs(self, values: Values, solved_by: str) -> str:
         """The digest that this version or another gives to a row's inputs."""

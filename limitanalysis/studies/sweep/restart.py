@@ -48,7 +48,7 @@ class StoredResults:
             if (inputs := self._fingerprints.of_inputs(values, version)) in self._rows:
                 self._unused.discard(inputs)
                 cells: list[str] = json.loads(self._rows[inputs][1])
-                if not cells[-1].startswith(f"v{self._fingerprints.version}-"):
+                if not cells[-1].startswith(self._fingerprints.prefix):
                     runs = self._foreign.setdefault(version, [])
                     runs.append([runs.pop()[0] if runs and runs[-1][1] == number - 1 else number, number])
                 return cells
@@ -84,6 +84,6 @@ class StoredResults:
                 f"{self._source}, {self._line_word} {line}: this row is not as the sweep wrote it; was it edited or "
                 f"rounded? Delete it to have it solved again, {WAY_OUT}"
             )
-        self._versions[found[1] or FIRST_VERSION] = None
+        self._versions[found[1].replace("_", ".") if found[1] else FIRST_VERSION] = None
         kept = [status, *numbers[:2], from_text(row["message"]), *numbers[2:], fingerprint]
         self._rows[found[2]] = line, json.dumps(kept)
