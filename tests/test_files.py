@@ -97,11 +97,13 @@ def test_a_mechanism_saved_again_by_gdal(tmp_path, pair):
         la.read_mechanism(path)
 
 
-def test_a_huge_integer_in_a_mechanism_is_refused(tmp_path):
-    (tmp_path / "m.geojson").write_text(
-        json.dumps({"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 10**400]]]})
-    )
-    with pytest.raises(la.InputError, match="far too large"):
+@pytest.mark.parametrize(
+    ("value", "cause"), [(10**400, "far too large"), (float("inf"), "finite")], ids=["huge", "inf"]
+)
+def test_a_huge_number_in_a_mechanism_is_refused(tmp_path, value, cause):
+    content = {"type": "Polygon", "format": "1", "coordinates": [[[0, 0], [1, 0], [1, value]]]}
+    (tmp_path / "m.geojson").write_text(json.dumps(content))
+    with pytest.raises(la.InputError, match=cause):
         la.read_mechanism(tmp_path / "m.geojson")
 
 

@@ -60,7 +60,8 @@ def test_a_guessed_code_page_is_reported_and_can_be_named(tmp_path):
 
 def test_one_bad_byte_does_not_garble_the_rest(tmp_path):
     content = "site,cohesion\nÖtztäl Süd,5\n".encode() + b"caf\xe9,6\n"
-    assert swept(tmp_path, content)[0]["site"] == "Ötztäl Süd"
+    rows = swept(tmp_path, content)
+    assert rows[0]["site"] == "Ötztäl Süd" and "line 3: a letter is damaged" in rows.warnings[0]
 
 
 @pytest.mark.parametrize(

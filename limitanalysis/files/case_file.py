@@ -36,7 +36,7 @@ def read_case(path: str | PathLike[str], encoding: str | None = None) -> Case:
         raise InputError(f"{path}: {_TOO_DEEP}") from None
     except InputError as error:
         raise InputError(". ".join([f"{path}: {error}", *guesses])) from None
-    if guesses and _GARBLED.search(text):
+    if guesses and (_GARBLED.search(text) or "\ufffd" in case.title):
         warnings.warn(guesses[0], stacklevel=2)
     return case
 

@@ -8,6 +8,7 @@ from dataclasses import asdict
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import shapely
 from shapely.geometry import mapping, shape
 
@@ -49,7 +50,7 @@ def read_mechanism(path: str | PathLike[str], encoding: str | None = None) -> Me
 
 
 def _mechanism(content: Any) -> Mechanism:
-    if content.get("format", FORMAT) != FORMAT:
+    if content.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(f"format = {content['format']!r:.20}: this release reads format {FORMAT}")
     features = content.get("features", [content if "geometry" in content else {"geometry": content}])
     blocks, curves = [], []
@@ -63,6 +64,8 @@ def _mechanism(content: Any) -> Mechanism:
         parts = shapely.get_parts(shapely.force_2d(shape(feature["geometry"])))
         if not all(isinstance(part, shapely.Polygon) for part in parts):
             raise InputError(f"feature {number} is a {feature['geometry']['type']}: a block must be a Polygon")
+        if not np.isfinite(shapely.get_coordinates(parts)).all():
+            raise InputError(f"feature {number} has a corner that is not a finite number")
         blocks += parts.tolist()
     return Mechanism(blocks, curves)
 

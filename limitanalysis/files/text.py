@@ -56,6 +56,9 @@ def read_text(path: str | PathLike[str], limit: int, encoding: str | None = None
             f"{path} is not Unicode, and is read as Windows-1252. If {found[0] if found else text[:20]!r} is garbled, "
             "save it as UTF-8, or name its code page with --encoding"
         )
+    elif warn is not None and (place := text.rstrip("\ufffd").find("\ufffd")) >= 0:
+        line = text.count("\n", 0, place) + 1
+        warn(f"{path}, line {line}: a letter is damaged, and cannot be read: {text[max(place - 9, 0) : place + 9]!r}")
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
