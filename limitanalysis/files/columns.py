@@ -91,6 +91,8 @@ def _spelled_key(name: str) -> str | None:
     text = plain(name)
     if text in _BARE:
         return _BARE[text]
+    if key := _UNDOTTED.get(f"soil_{text.replace('.', '_')}"):  # such as anisotropy.shear
+        return key
     found = _DOTTED.fullmatch(text)
     if found is None:
         return None
