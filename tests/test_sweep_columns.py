@@ -114,3 +114,25 @@ def test_too_long_a_table_is_refused_before_its_cells_are_read(tmp_path, monkeyp
     for rows, vary in ((5, {}), (4, {"width": [1, 2]})):
         with pytest.raises(la.InputError, match="at most 4"):
             swept(tmp_path, "kh\n" + "0\n" * rows, vary=vary)
+
+
+@pytest.mark.parametrize("name", ["results.csv", "results.xlsx"])
+def test_a_case_in_us_units_is_swept_and_charted_in_them(tmp_path, name):
+    case, out = la.Case({"width": 6}, {"cohesion": 1000}, units="US"), tmp_path / name
+    cases = [{"Width (ft)": width, "Cohesion (psf)": 500} for width in (4, 8)]
+    runs = [la.sweep(case, cases, method="soubra-m1", out=out, workers=1) for _ in range(2)]
+    assert runs[1].solved == 0 and runs[1][0]["unit_system"] == "US (psf and ft)"
+    assert runs[1][0]["soubra-m1"] == pytest.approx(500 * 5.14159, rel=1e-5)
+    (axes,) = la.chart(out).axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Width $B$ (ft)", "Bearing capacity (psf)")
+    with pytest.raises(la.InputError, match=r"'m' is not the unit of footing\.width, which is in ft"):
+        la.sweep(case, [{"Width (m)": 2}])
+
+
+def test_nested_and_numbered_keys_are_swept_and_everyday_words_are_copied():
+    soil = {"cohesion": 10, "anisotropy": {"extension": 0.5, "shear": 0.7}}
+    case = la.Case({"width": 2}, soil, surcharge=[{"from_x": 2, "to_x": 4, "pressure": 5}])
+    row = {"name": "A", "x": 1, "top": 2, "anisotropy.shear": 0.6, "surcharge.1.pressure (kPa)": None}
+    done = la.sweep(case, [row], method="soubra-m1")
+    assert list(done.columns_used.values()) == ["soil.1.anisotropy.shear", "surcharge.1.pressure"]
+    assert done.columns_copied == ("name", "x", "top") and done[0]["surcharge.1.pressure (kPa)"] == 5

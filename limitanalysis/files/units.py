@@ -4,19 +4,20 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
+from limitanalysis.case import units
 from limitanalysis.case.case import Case
 
 #: The label of each dimension. A ratio has none.
 Units = Mapping[str, str]
-SI = "SI"
+SI = units.SI.name
 
 
-def _labels(length: str, force: str, stress: str, unit_weight: str) -> Units:
-    derived = {"gradient": f"{stress}/{length}", "moment": f"{force}·{length}", "angle": "°", "ratio": ""}
-    return {"length": length, "force": force, "stress": stress, "unit_weight": unit_weight, **derived}
+def _labels(system: units.UnitSystem) -> Units:
+    given = {name: getattr(system, name) for name in ("length", "force", "moment", "stress", "unit_weight")}
+    return {**given, "gradient": f"{system.stress}/{system.length}", "angle": "°", "ratio": ""}
 
 
-SYSTEMS = {SI: _labels("m", "kN", "kPa", "kN/m³"), "US": _labels("ft", "lbf", "psf", "pcf")}
+SYSTEMS = {name: _labels(system) for name, system in units.SYSTEMS.items()}
 
 #: Other spellings of each label, as ``_folded`` leaves them. A strip's loads are per unit length.
 _SPELLINGS = {
@@ -25,7 +26,7 @@ _SPELLINGS = {
     "kPa": "kn/m2",
     "kN/m³": "kn/cum",
     "kPa/m": "kn/m3 kn/m2/m",
-    "kN·m": "knm/m",
+    "kNm": "knm/m",
     "ft": "feet foot",
     "lbf": "lb lbs lbf/ft lb/ft plf",
     "psf": "lb/ft2 lbf/ft2",
@@ -41,7 +42,7 @@ _FOREIGN += " t/m2 t/m3 kg/m3 g/cm3 kg/cm2 n/m2 n/m3 n/mm2 mn/m2 mn/m3 mpa/m"
 
 def system_of(case: Case) -> str:
     """The name of the case's system of units."""
-    return SI
+    return case.unit_system.name
 
 
 def system_text(system: str) -> str:
