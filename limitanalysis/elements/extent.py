@@ -5,7 +5,7 @@ from dataclasses import replace
 from limitanalysis.elements.bracket import Bracket, Target, narrow
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.problem.shaking import LARGER
-from limitanalysis.results.summary import number
+from limitanalysis.results.rounding import number
 from limitanalysis.settings import Settings
 
 

@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
+from limitanalysis.case.advice import doubts
 from limitanalysis.case.case import Case
 from limitanalysis.errors import InputError
+from limitanalysis.results import meaning
+from limitanalysis.results.rounding import above
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +29,7 @@ Status = Literal["ok", "ground_unstable", "no_capacity", "failed"]
 class FieldMesh:
     """A field as plain arrays, ready to be written."""
 
-    points: Floats  #: (points, 2 or 3), in m
+    points: Floats  #: (points, 2 or 3), in the case's coordinates
     cells: Mapping[str, Integers]  #: by meshio's cell type, such as "triangle", "line" or "tetra"
     point_data: Mapping[str, Floats]
     cell_data: Mapping[str, Floats]  #: over all cells, in the order of ``cells``
@@ -44,7 +47,7 @@ class Field(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """One method's value. ``capacity`` is in kPa: 0 with the two zero-capacity statuses, and None if it failed."""
+    """One method's value. ``capacity`` is a pressure: 0 with the two zero-capacity statuses, and None if it failed."""
 
     method: str
     kind: Kind
@@ -69,7 +72,7 @@ def relative_gap(lower: float, upper: float) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The answers of one or more methods to a case, and the best verified bounds among them, in kPa."""
+    """The answers of one or more methods to a case, and the best verified bounds among them, in its units."""
 
     case: Case
     results: tuple[Answer, ...]
@@ -113,6 +116,28 @@ class Result:
         return None if self.lower is None or self.upper is None else relative_gap(self.lower, self.upper)
 
     @property
+    def least(self) -> tuple[float, float | None]:
+        """Bounds on the least pressure that the footing needs: less than the first fails, and the second is borne."""
+        found = [answer.details["least"] for answer in self.results if "least" in answer.details and not self._crossed]
+        borne = [each["upper"] for each in found if each.get("upper") is not None]
+        return max((each["lower"] for each in found), default=0.0), min(borne, default=None)
+
+    @property
+    def working_pressure(self) -> float | None:
+        """``load.vertical`` over the base's area."""
+        return self.case.load.vertical and self.case.load.vertical / self.case.base_area
+
+    @property
+    def bears(self) -> bool | None:
+        """Whether ``load.vertical`` is proved to be borne, or proved not to be; None if neither is, or there is none."""
+        pressure, (least, borne) = self.working_pressure, self.least
+        if pressure is None:
+            return None
+        if pressure < least or (self.upper is not None and pressure > self.upper):
+            return False
+        return True if borne is not None and borne <= pressure <= (self.lower or 0.0) else None
+
+    @property
     def governing(self) -> Answer | None:
         """The answer that is drawn and exported: the least upper bound with a field, or else the first field."""
         drawn = [answer for answer in self.results if answer.field is not None]
@@ -141,15 +166,14 @@ class Result:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Everything that the reader of the numbers should know."""
-        from limitanalysis.case.advice import doubts
-        from limitanalysis.results.summary import above
-
         found = doubts(self.case) + [warning for answer in self.results for warning in answer.warnings]
+        found += meaning.warnings(self)
+        unit = self.case.unit_system.stress
         for answer in filter(self.is_unsafe, self.results):
             estimate, upper = above(answer.capacity or 0.0, self.upper or 0.0)
             found.append(
-                f"{answer.method} is unsafe here: its {estimate} kPa lies above the verified upper bound "
-                f"of {upper} kPa."
+                f"{answer.method} is unsafe here: its {estimate} {unit} lies above the verified upper bound "
+                f"of {upper} {unit}."
             )
         if self._crossed:
             found.append("A lower bound lies above an upper bound, so neither is given.")
@@ -160,7 +184,15 @@ class Result:
         results = [{**answer.to_dict(), "unsafe": self.is_unsafe(answer)} for answer in self.results]
         if self._crossed:
             results = [{**entry, "capacity": None, "status": "failed"} for entry in results]
-        bracket = {"status": self.status, "unit": "kPa", "lower": self.lower, "upper": self.upper, "gap": self.gap}
+        bracket: dict[str, Any] = {
+            "status": self.status,
+            "unit": self.case.unit_system.stress,
+            "lower": self.lower,
+            "upper": self.upper,
+            "gap": self.gap,
+        }
+        least = dict(zip(("lower", "upper"), self.least, strict=True))
+        bracket |= {"meaning": meaning.MEANING, "least": least, "bears": self.bears}
         remarks = {"skipped": dict(self.skipped), "warnings": list(self.warnings)}
         return {"format": FORMAT, **bracket, "results": results, **remarks, "case": self.case.to_dict()}
 

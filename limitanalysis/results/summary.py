@@ -1,12 +1,12 @@
 """A result in words, for the terminal and for notebooks."""
 
 import html
-import math
 import textwrap
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
 
+from limitanalysis.results import meaning
 from limitanalysis.results.result import Answer, Result
+from limitanalysis.results.rounding import between, number
 
 _KINDS = {"upper": "upper bound", "lower": "lower bound", "estimate": "estimate"}
 _VERDICTS = {
@@ -16,41 +16,21 @@ _VERDICTS = {
 }
 
 
-def number(value: float, kind: str = "estimate", figures: int = 4) -> str:
-    """Four significant figures. A bound is rounded outwards, so that what is printed is a bound too."""
-    if value == 0:
-        return "0"
-    decimals = max(figures - 1 - math.floor(math.log10(abs(value))), 0)
-    roundings: dict[str, Callable[[Fraction], int]] = {"upper": math.ceil, "lower": math.floor}
-    return f"{roundings.get(kind, round)(Fraction(str(value)) * 10**decimals) / 10**decimals:.{decimals}f}"
-
-
-def above(estimate: float, upper: float) -> tuple[str, str]:
-    """An estimate and the upper bound that it exceeds, with as many figures as it takes to show that."""
-    pairs = [(number(estimate, "estimate", figures), number(upper, "upper", figures)) for figures in range(4, 13)]
-    return next((pair for pair in pairs if float(pair[0]) > float(pair[1])), pairs[-1])
-
-
 def headline(result: Result, answer: Answer | None = None) -> str:
     """The result in one line; of one answer, if that is not what sets the bounds."""
+    unit = result.case.unit_system.stress
     if answer and answer.capacity and answer.capacity not in (result.lower, result.upper):
-        return f"{answer.method}: {number(answer.capacity, answer.kind)} kPa ({_KINDS[answer.kind]})"
+        return f"{answer.method}: {number(answer.capacity, answer.kind)} {unit} ({_KINDS[answer.kind]})"
     if result.status != "ok":
         return _VERDICTS[result.status]
-    lower, upper = result.lower, result.upper
-    if lower is not None and upper is not None:
-        gap = 100 * (result.gap or 0.0)
-        return f"Capacity between {number(lower, 'lower')} and {number(upper, 'upper')} kPa (gap {gap:.2g} %)"
-    if upper is not None:
-        return f"Capacity at most {number(upper, 'upper')} kPa"
-    if lower is not None:
-        return f"Capacity at least {number(lower, 'lower')} kPa"
-    return "Estimates only: no verified bound"
+    if result.lower is None and result.upper is None:
+        return "Estimates only: no verified bound"
+    gap = "" if result.gap is None else f" (gap {100 * result.gap:.2g} %)"
+    return f"Capacity {between(result.lower, result.upper)} {unit}{gap}"
 
 
 def _rows(result: Result) -> list[tuple[str, ...]]:
-    force = "kN" if result.case.footing.shape == "circle" else "kN/m"
-    rows: list[tuple[str, ...]] = [("method", "kind", "kPa", force, "")]
+    rows: list[tuple[str, ...]] = [("method", "kind", result.case.unit_system.stress, result.case.force_unit, "")]
     for answer in result.results:
         values = ["-", "-"]
         if answer.capacity is not None and result.status != "failed":
@@ -61,7 +41,7 @@ def _rows(result: Result) -> list[tuple[str, ...]]:
 
 
 def _remarks(result: Result) -> list[str]:
-    remarks = []
+    remarks = list(meaning.remarks(result)) if result.status == "ok" else []
     if result.status == "ok" and result.lower is None and result.upper is not None:
         remarks.append("There is no lower bound. An upper bound is on the unsafe side: the true capacity may be less.")
     notes: dict[str, list[str]] = {}

@@ -16,6 +16,7 @@ class Factor:
     estimate: float | None = None
     solves: int = 0
     note: str = ""
+    direction: int | None = None  #: of the yield acceleration: 1 if it fails first with kh towards +x, or −1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,13 +26,18 @@ class Safety:
     case: Case
     status: Status
     factor_on_load: Factor | None  #: capacity over the working load; None for the ground alone
-    factor_on_strength: Factor  #: by which c and tan φ can be divided
-    yield_acceleration: Factor  #: the kh at which it fails
+    factor_on_strength: Factor  #: by which the shear strength can be divided
+    yield_acceleration: Factor  #: the size of kh at which it fails, in the worse direction
     warnings: tuple[str, ...] = ()
 
     @property
     def stands(self) -> bool | None:
-        """Whether the case as given is proved to stand, or to fail; None if neither is proved."""
+        """Whether the case as given is proved to stand, or to fail; None if neither is proved.
+
+        One that fails before the earthquake does not stand, even if the earthquake would relieve it.
+        """
+        if self.yield_acceleration.upper == 0:
+            return False
         factors = [factor for factor in (self.factor_on_load, self.factor_on_strength) if factor]
         strength = self.factor_on_strength.upper
         if any(factor.lower is not None and factor.lower >= 1 for factor in factors):

@@ -200,7 +200,7 @@ class Search:
         stride = scale.stride * 2 ** max(len(self.trials) - 1, 0)
         if math.isfinite(low) or math.isfinite(high):
             return low + stride if math.isfinite(low) else high - stride, slope, math.inf
-        return scale.place(self.trials[-1].value), slope, math.inf
+        return scale.place(self.trials[-1].value if self.trials else scale.least), slope, math.inf
 
     def _is_slow(self) -> bool:
         """Whether the last three trials all fell on one side, so that a bolder step would do better."""

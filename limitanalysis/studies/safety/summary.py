@@ -1,6 +1,6 @@
 """A study of safety in words."""
 
-from limitanalysis.results.summary import number
+from limitanalysis.results.rounding import number
 from limitanalysis.studies.safety.result import Safety
 
 _VERDICTS = {True: "stands", False: "fails", None: "is proved neither to stand nor to fail"}
@@ -22,9 +22,14 @@ def parts(safety: Safety) -> tuple[list[str], list[list[str]], list[str]]:
         rows.append([name, *(_shown(getattr(factor, kind), kind) for kind in columns)])
     subject = "With no footing on it, the ground"
     if case.load.vertical is not None:
-        force = "kN" if case.footing.shape == "circle" else "kN/m"
-        subject = f"Under {case.load.vertical:g} {force} ({case.load.vertical / case.base_area:.4g} kPa) the footing"
+        pressure = f"{number(case.load.vertical / case.base_area)} {case.unit_system.stress}"
+        subject = f"Under {case.load.vertical:g} {case.force_unit} ({pressure}) the footing"
     head = f"{subject} {_VERDICTS[safety.stands]}" if safety.status != "failed" else "Failed: nothing was verified"
+    shaking = safety.yield_acceleration.upper
+    if shaking == 0 and case.seismic.kh and (safety.factor_on_strength.lower or 0) >= 1:
+        head += " before the earthquake"
+    elif safety.stands and shaking is not None and shaking <= abs(case.seismic.kh):
+        head += ", but fails when the earthquake acts the other way"
     if estimated:
         head = f"{subject} has these estimated margins"
     remarks = [f"{name.capitalize()}: {factor.note.rstrip('.')}." for name, factor in factors.items() if factor.note]
