@@ -238,8 +238,8 @@ class Case(BaseModel):
     def with_values(self, values: Mapping[str, object] | None = None, /, **bare: object) -> "Case":
         """A copy with other values: ``case.with_values(kh=0.2)`` or ``case.with_values({"soil.2.cohesion": 40})``."""
         tables = self.to_dict()
-        changes = {self.full_key(key): value for key, value in (values or {}).items()}
-        changes |= {self._full_key(key, everyday=True): value for key, value in bare.items()}
+        given = {**(values or {}), **bare}
+        changes = {self._full_key(key, everyday=True): value for key, value in given.items()}
         for key, value in changes.items():
             *path, name = key.split(".")
             target: Any = tables
