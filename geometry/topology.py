@@ -198,7 +198,7 @@ def _cut_at_borders(
 
 
 def _zones(ends: Floats, poles: Floats, bodies: Integers, section: Section) -> Integers:
-    """Each edge is probed on a side that is soil. A curve may graze a border, so it is probed on its inner side."""
+    """Each edge is probed on a side that is soil; a curve, which may graze a border, on its inner side."""
     zones = np.zeros(bodies.shape, dtype=int)
     if len(section.layers) > 1:
         middles, slopes = (each[:, 0] for each in trace(ends, poles, np.array([0.5])))

@@ -94,7 +94,7 @@ def test_layers_water_embedment_and_an_eccentric_load():
 
 def test_where_level_ground_slides_only_the_extent_is_shaken():
     # Shaken everywhere, a large enough mechanism would collapse unloaded. Without inertia, Prandtl's value holds.
-    case = clay(cohesion=10.0, unit_weight=18.0, kh=0.3, kh_structure=0.0, extent=(3.0, 1.0))
+    case = clay(cohesion=10.0, unit_weight=18.0, kh=0.3, kh_structure=0.0).with_values(extent=(3.0, 1.0))
     assert 0 < from_sketch_alone(case, wedges_in(case, (1, -4)), 15).upper < 10 * (2 + math.pi)
 
 

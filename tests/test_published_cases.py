@@ -126,3 +126,45 @@ def test_the_papers_load_neither_a_solver_nor_matplotlib():
         "print([name for name in sys.modules if name.startswith(('cvxpy', 'matplotlib', 'limitanalysis.mechanisms'))])"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "[]"
+
+
+LINE = [(-9, -50), (9, -50)]
+
+
+@pytest.mark.parametrize("method", ["soubra-m1", "soubra-m2", "sarma-chen", "sarma-chen-fit", "sawada", "krey"])
+@pytest.mark.parametrize(
+    ("key", "tables"),
+    [
+        ("ground.surface", {"footing": {"width": 2, "x": 0}, "ground": {"surface": LINE}}),
+        ("ground.water_table", {"ground": {"water_table": LINE}}),
+        ("ground.bedrock", {"ground": {"bedrock": LINE}}),
+        ("soil.top", {"soil": [{"cohesion": 1}, {"cohesion": 1, "top": LINE}]}),
+        ("soil.zone", {"soil": [{"cohesion": 1}, {"cohesion": 1, "zone": [*LINE, (0, -60)]}]}),
+        ("soil.pore_pressure_ratio", {"soil": {"cohesion": 1, "pore_pressure_ratio": 0.2}}),
+        ("soil.anisotropy", {"soil": {"cohesion": 1, "anisotropy": {"extension": 1, "shear": 0.5}}}),
+        ("soil.hoek_brown", {"soil": {"hoek_brown": {"sigma_ci": 3e4, "gsi": 40, "mi": 10}}}),
+        (r"\[\[surcharge", {"surcharge": {"from_x": 2, "to_x": 3, "pressure": 1}}),
+        ("seismic.extent", {"seismic": {"kh": 0.1, "extent": [9, 9]}}),
+        ("seismic.kh", {"seismic": {"kh": -0.1, "kh_structure": 0.1}}),
+        ("load.hold", {"load": {"horizontal": 1, "hold": ["horizontal"]}}),
+        ("load.moment", {"load": {"vertical": 9, "moment": 1}}),
+        ("load.horizontal", {"load": {"vertical": 9, "horizontal": -1}}),
+    ],
+)
+def test_a_key_beyond_the_papers_is_refused_by_name(method, key, tables):
+    with pytest.raises(la.InputError, match=key):
+        la.solve(la.Case(**{"footing": {"width": 2}, "soil": {"cohesion": 1}} | tables), method)
+
+
+@pytest.mark.parametrize("method", ["soubra-m1", "sarma-chen", "sawada"])
+def test_a_horizontal_force_is_an_inclination(method):
+    soil = {"cohesion": 5, "friction_angle": 30, "unit_weight": 18}
+    loads = {"vertical": 100, "horizontal": 17.632698}, {"inclination": 10}
+    first, second = (la.solve(la.Case({"width": 2}, soil, load=load), method).answer().capacity for load in loads)
+    assert first == pytest.approx(second, rel=1e-6)
+
+
+def test_water_weighs_what_the_units_say():
+    wet = la.Case({"width": 6}, {"friction_angle": 30, "unit_weight": 122.4}, ground={"water_depth": 0}, units="US")
+    dry = la.Case({"width": 6}, {"friction_angle": 30, "unit_weight": 60}, units="US")
+    assert la.solve(wet, "sarma-chen").answer().capacity == pytest.approx(la.solve(dry, "sarma-chen").answer().capacity)

@@ -154,6 +154,7 @@ def test_a_curved_block_can_be_cut():
     [
         (lambda: la.Mechanism.from_slip_lines(clay(), [[(0, 0), (1, -1)]]), "case.profile"),
         (lambda: la.Mechanism.from_slip_lines(clay().profile, 3), "a slip line is"),
+        (lambda: la.fan_blocks((1, 0), la.arc((1, 0), (-1, 0), 90), count=10**8), "count = 100000000.*1 to 2000"),
         (lambda: la.arc(3, (0, 0), 90), r"a point is \(x, y\)"),
         (lambda: la.optimise(clay(), two_wedges, deep=(1, 2), reach=(2, 3)), "arguments are deep, reach"),
         (lambda: la.optimise(clay(), two_wedges(1, 2), depth=(1, 2)), "needs a function"),

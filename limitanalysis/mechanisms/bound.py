@@ -40,7 +40,8 @@ def upper_bound(case: Case, mechanism: Mechanism) -> Result:
     answer = bound(problem, mechanism, "mechanism")
     if isinstance(answer.field, BlockField) and answer.field.at_rest:
         layout = layout_of(mechanism, problem)
-        if not solver.solve_directly(Assembly(layout, problem, engaged=True).program).found:
+        engaged = solver.solve_directly(Assembly(layout, problem, engaged=True).program)
+        if not engaged.found and engaged.status != "unbounded":
             raise _locked(layout, problem)
     return Result(case, (with_context(answer, problem),))
 
@@ -115,14 +116,14 @@ def _capacity(answer: Answer) -> float:
 
 def _best(assembly: Assembly, mechanism: Mechanism, method: str) -> tuple[Answer, list[str]]:
     """The least bound that passes the check, and what the solver said in each attempt."""
-    best, statuses = _failed(method), []
+    best, statuses = _failed(method), list[str]()
     for solution in _attempts(assembly.program):
         statuses.append(solution.status)
         if solution.found:
             best = min(best, _checked(assembly, solution, mechanism, method), key=_capacity)
         if solution.status == "unbounded" or (isinstance(best.field, BlockField) and best.field.powers.residual < 1e-8):
             break
-    return best, list(statuses)
+    return best, statuses
 
 
 def _failed(method: str) -> Answer:

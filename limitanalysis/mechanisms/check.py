@@ -135,7 +135,7 @@ def _surcharge_power(layout: Layout, problem: Problem, motions: Floats) -> float
 
 
 def _weight_power(layout: Layout, problem: Problem, motions: Floats) -> float:
-    """That of the total weight and its inertia, from shapely's areas and centroids; for curves, by Richardson's rule."""
+    """That of the total weight and inertia, from shapely's areas and centroids; for curves, by Richardson's rule."""
     if not problem.weights.any():
         return 0.0
     polygons, zones = problem.section.polygons

@@ -82,15 +82,17 @@ class _Trial:
         """From the joint forces and the moved corners; by a second solve for curves, or if the corners are others."""
         search = self.search
         if self._by_corners is not None and self.solved is not None:
+            # Coordinates of six figures are rounded more coarsely, and need a longer step.
+            step = max(1e-7, math.sqrt(math.ulp(max(map(abs, search.problem.origin))) / search.problem.length))
             try:
-                before, after = self.solved[0].corners, search.shape(self.point + 1e-7 * heading).corners
+                before, after = self.solved[0].corners, search.shape(self.point + step * heading).corners
             except _NO_SHAPE:
                 return math.nan
             if (
                 before.shape == after.shape
                 and np.abs(after - before).max() < 1e-3 * np.abs(before - search.problem.origin).max()
             ):
-                return float(((after - before) * self._by_corners).sum()) / 1e-7
+                return float(((after - before) * self._by_corners).sum()) / step
         return (search.trial(self.point + 1e-5 * heading).value - self.value) / 1e-5
 
 

@@ -56,7 +56,7 @@ def directions(problem: Problem) -> list[int]:
 
 
 def fall(problem: Problem, side: int) -> float:
-    """In degrees, the slope of the ground on one side of the footing, from where it first falls to where it is lowest."""
+    """In degrees, the slope on one side of the footing, from where the ground first falls to where it is lowest."""
     points = problem.profile.surface[::side] * [side, 1]
     points = points[points[:, 0] > 0.5 - problem.profile.tolerance]
     points = points[: points[:, 1].argmin() + 1]

@@ -55,9 +55,9 @@ class Fan:
         chain = np.column_stack([half - radii * np.cos(rays), -radii * np.sin(rays)])
         chain = chain if self.central else np.vstack([[half - contact, 0.0], chain])
         origin = np.array(profile.origin)
-        blocks = [shapely.polygons(origin + [(-half, 0), (0, chain[0, 1]), (half, 0)])] if self.central else []
+        blocks = [shapely.polygons(np.add(origin, [(-half, 0), (0, chain[0, 1]), (half, 0)]))] if self.central else []
         for side in self.sides:
-            apex, points = origin + [side * half, 0.0], origin + chain * [side, 1]
+            apex, points = np.add(origin, [side * half, 0.0]), origin + chain * [side, 1]
             end = profile.exit(points[-1], 90 + side * math.degrees(rays[-1] - math.pi - leaving))
             last = np.vstack([apex, points[-1], end, profile.between(end, apex)])
             blocks += [*fan_blocks(apex, points), shapely.polygons(last)]
