@@ -57,6 +57,7 @@ class Box:
             steep = math.tan(math.radians(profile.slope_angle))
             right = max(right, profile.crest[0] + 1.2 * drop / steep + beside)
             bottom = min(bottom, profile.top - min(steep, 3) * (right - profile.crest[0]) - below)
+        bottom = min(bottom, 0.3 * left, -0.3 * right)
         plain = not (profile.rock or problem.kh.any() or (problem.cohesions[:, 2] > 0).any())
         if math.isfinite(profile.bedrock) and not (plain and profile.bedrock < _REMOTE * bottom):
             bottom = profile.bedrock

@@ -53,7 +53,8 @@ class FarField:
             lowest = on_floor | (zones == np.where(along[:, 1] < 0, zones[on_floor][0], zones[on_floor][-1]))
             top = meshed.ends[edges[lowest], :, 1].max()
             profile = meshed.problem.profile
-            centre = profile.crest if math.isinf(profile.drop) else np.array([0.0, top])
+            relief = (profile.crest[0] + profile.toe[0]) / 2 if profile.drop else 0.0
+            centre = profile.crest if math.isinf(profile.drop) else np.array([relief, top])
             rays[lowest] = (middles[lowest] - centre) / length(middles[lowest] - centre)[:, None]
 
         pieces: list[tuple[int, Integers, Floats, int]] = []
