@@ -81,9 +81,11 @@ class Problem(Terrain):
 
     @cached_property
     def infill(self) -> Floats:
-        """About the load that soil and surcharge would put in the footing's place."""
+        """About the load that soil, surcharge and standing water would put in the footing's place."""
         zone = self.base_zone
-        pressure = self.weights[zone] * self.profile.shoulders.mean() + self.surcharges[0, 2]
+        height = self.profile.shoulders.mean()
+        pressure = (1 - self.case.seismic.kv) * (self.weights[zone] * height + self.surcharges[0, 2])
+        pressure += float(self.standing_water(np.array([0.0, height])))
         return np.array([0.0, -max(pressure, self.uplift[1]), 0.0]) * self.loaded
 
     @cached_property
