@@ -41,6 +41,7 @@ class Balance:
     surcharge: float
     residual: float  #: the dilation by which the flow rule is missed, over the whole deformation
     correction: float  #: the power added to the dissipation for that miss
+    inertia: float | None = None  #: the part of the ground's work that is due to kh, where an engine tells it apart
 
     @property
     def admissible(self) -> bool:
@@ -69,6 +70,16 @@ class Balance:
         """The power that the growing load must supply."""
         return self.limit - float(self.problem.held @ self.motion)
 
+    @property
+    def fails_ground(self) -> bool:
+        """Whether the ground collapses by itself.
+
+        A base that heaves into the footing's place is no failure of the ground: it would not with soil there.
+        """
+        refilled = self.limit - float(self.problem.infill @ self.motion)
+        slack = NEGLIGIBLE_LOAD * abs(self.load)
+        return self.ground_factor < 1 - NEGLIGIBLE_LOAD and max(self.limit, refilled) < -slack
+
     def verdict(self) -> tuple[Status, float | None]:
         """What the field proves: a status, and an upper bound in the case's unit of stress."""
         load, slack = self.load, NEGLIGIBLE_LOAD * self.load
@@ -76,9 +87,7 @@ class Balance:
             return "failed", None
         if load > 0 and self.surplus > slack:
             return "ok", self.surplus / load * self.problem.stress
-        # A base that heaves into the footing's place is no failure of the ground: it would not with soil there.
-        refilled = self.limit - float(self.problem.infill @ self.motion)
-        if self.ground_factor < 1 - NEGLIGIBLE_LOAD and max(self.limit, refilled) < -slack:
+        if self.fails_ground:
             return "ground_unstable", 0.0
         return ("no_capacity", 0.0) if load > 0 or self.surplus < 0 else ("failed", None)
 
@@ -91,5 +100,5 @@ class Balance:
             "held": problem.held @ self.motion,
             "charge": self.correction,
         }
-        scaled = {name: float(power * problem.stress * problem.length) + 0.0 for name, power in powers.items()}
+        scaled = {name: float(power * problem.force) + 0.0 for name, power in powers.items()}
         return {**scaled, "load": self.load, "flow_residual": self.residual}

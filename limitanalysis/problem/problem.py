@@ -17,7 +17,7 @@ from limitanalysis.strength.criterion import ContactLaw
 class Problem(Terrain):
     """A load on a rigid body is (Fx, Fy, moment about the origin), and its motion (u, v, ω) about the origin.
 
-    The loads on the footing are those of a strip of its width.
+    The loads on the footing are those of a strip of its width and its area.
     """
 
     shaking: Shaking
@@ -42,6 +42,11 @@ class Problem(Terrain):
         """Whether there is a footing that is free to turn."""
         return self.loaded and self.case.given_footing.rotation
 
+    @property
+    def force(self) -> float:
+        """The unit of force: that of stress, on the footing's base. With no footing it is per unit length."""
+        return self.stress * (self.case.base_area if self.loaded else self.length)
+
     def contact(self, layer: int) -> ContactLaw:
         """The strength of the footing's contact with a soil."""
         return self.strengths[layer].contact(self.case.given_footing.roughness)
@@ -55,7 +60,7 @@ class Problem(Terrain):
     def held(self) -> Floats:
         """The load on the footing that stays as it is."""
         horizontal, moment = self.case.held_load
-        return np.array([horizontal, 0.0, -moment / self.length]) / (self.stress * self.length) * self.loaded
+        return np.array([horizontal, 0.0, -moment / self.length]) / self.force * self.loaded
 
     @cached_property
     def contact_sides(self) -> tuple[Floats, np.ndarray]:
