@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 
 import limitanalysis as la
+from limitanalysis.studies.envelope.source import to_problem
 from geometry.plane import Floats
-from limitanalysis.circle.balance import Paths
+from limitanalysis.problem.paths import Paths
+from limitanalysis.problem.balance import Balance
 from limitanalysis.circle.bounds import factor, members
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.family_search import FamilySearch
+from limitanalysis.problem.disc import Disc
+from limitanalysis.mechanisms.families.salencon.search import FamilySearch
 
 TANK = Path(__file__).parents[1] / "examples" / "tank_on_clay.toml"
 POINTS = 50
@@ -18,9 +20,10 @@ POINTS = 50
 
 def afresh(case: la.Case, start: Floats, load: Floats) -> float:
     """The families' factor on the path from ``start`` to ``load``, with nothing kept from any other search."""
-    clay = Clay.of(case)
-    path = Paths.on_footing(start / clay.load_units, (load - start) / clay.load_units, case.seismic.kh)
-    return min(factor(found, path) for found in members(FamilySearch(clay), path))
+    disc = Disc.of(case)
+    problem = disc.problem
+    path = Paths.on_footing(problem, to_problem(problem, start), to_problem(problem, load - start))
+    return min(factor(found, path) for found in members(FamilySearch(disc), path))
 
 
 def compare_diagram(name: str, case: la.Case, diagram: str) -> None:

@@ -3,59 +3,33 @@
 A meridian is the half-plane (r, z), with z downward from the disc.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
-from geometry.plane import Floats, Integers, cross
+from geometry.mesh.simplex import Mesh
+from geometry.plane import Flags, Floats, Integers
 
 RIM = np.array([1.0, 0.0])
-#: The corners of each side of a triangle. Side i faces corner i.
-SIDES = np.array([[1, 2], [2, 0], [0, 1]])
+#: The first and the last corner of each side of a triangle.
+SIDES = np.array([[0, 1], [1, 2], [2, 0]])
 
 
-@dataclass(frozen=True, eq=False)
-class Meridian:
-    """Triangles in the half-plane (r, z)."""
-
-    points: Floats
-    triangles: Integers
-
-    @cached_property
-    def corners(self) -> Floats:
-        """(triangles, 3, 2)."""
-        return self.points[self.triangles]
-
-    @cached_property
-    def areas(self) -> Floats:
-        """The area of each triangle."""
-        first, second, third = self.corners.swapaxes(0, 1)
-        return np.abs(cross(second - first, third - first)) / 2
-
-    @cached_property
-    def gradients(self) -> Floats:
-        """The gradient of each barycentric coordinate: (triangles, 3, 2)."""
-        affine = np.concatenate([self.corners, np.ones((len(self.triangles), 3, 1))], axis=-1)
-        return np.linalg.inv(affine)[:, :2].swapaxes(1, 2)
-
-    @cached_property
-    def _outer(self) -> Integers:
-        ends = np.sort(self.triangles[:, SIDES], axis=-1).reshape(-1, 2)
-        _, same, count = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
-        return np.argwhere(count[same].reshape(-1, 3) == 1)
-
-    def boundary(self, name: str) -> tuple[Integers, Integers]:
-        """The triangles, and their sides, on the ``base`` of the disc, the ``free`` ground, the ``axis`` or ``far``."""
-        triangle, side = self._outer.T
-        r, z = np.moveaxis(self.points[self.triangles[triangle[:, None], SIDES[side]]], -1, 0)
-        axis, top, under = (r == 0).all(axis=1), (z == 0).all(axis=1), r.mean(axis=1) < 1
-        chosen = {"base": top & under, "free": top & ~under, "axis": axis, "far": ~top & ~axis}[name]
-        return triangle[chosen], side[chosen]
+def boundary_sides(mesh: Mesh, name: str) -> tuple[Integers, Integers]:
+    """The triangles, and their sides, on a boundary."""
+    return np.divmod(mesh.sides[mesh.boundary(name), 0], 3)
 
 
-def rim_fan(outline: Floats, rings: Floats) -> Meridian:
-    """A fan about the disc's rim. Its rays end on ``outline``, and ``rings`` are shares of their lengths, up to 1."""
+def _names(ends: Floats) -> dict[str, Flags]:
+    r, z = np.moveaxis(ends, -1, 0)
+    axis, top, under = (r == 0).all(axis=1), (z == 0).all(axis=1), r.mean(axis=1) < 1
+    return {"contact": top & under, "surface": top & ~under, "axis": axis, "cut": ~top & ~axis}
+
+
+def rim_fan(outline: Floats, rings: Floats) -> Mesh:
+    """A fan about the disc's rim. Its rays end on ``outline``, and ``rings`` are shares of their lengths, up to 1.
+
+    The outline runs from the centre to the free surface. The boundaries are ``contact``, ``surface``, ``axis`` and
+    ``cut``.
+    """
     rays = len(outline)
     points = np.vstack([RIM, (RIM + rings[:, None, None] * (outline - RIM)).reshape(-1, 2)])
     number = 1 + np.arange(len(rings) * rays).reshape(-1, rays)
@@ -63,7 +37,8 @@ def rim_fan(outline: Floats, rings: Floats) -> Meridian:
     cells = np.stack([number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]], axis=-1).reshape(-1, 4)
     diagonals = np.linalg.norm(points[cells[:, :2]] - points[cells[:, 2:]], axis=-1)
     cells = np.where(diagonals[:, :1] <= diagonals[:, 1:] * (1 + 1e-9), cells, np.roll(cells, 1, axis=1))
-    return Meridian(points, np.vstack([tip, cells[:, [0, 1, 2]], cells[:, [0, 2, 3]]]))
+    triangles = np.vstack([tip, cells[:, [0, 1, 2]], cells[:, [0, 2, 3]]])[:, [0, 2, 1]]
+    return Mesh(points, triangles, np.zeros(len(triangles), dtype=int)).named(_names)
 
 
 def small_triangles(nodes: Integers) -> Integers:

@@ -10,23 +10,22 @@ from dataclasses import replace
 import meshio
 import numpy as np
 import pytest
+from discs import DISC, UNIFORM, disc_of, path_of
 
 import limitanalysis as la
-from limitanalysis.circle import zones
-from limitanalysis.circle.balance import Paths
 from limitanalysis.circle.bounds import factor, members
-from limitanalysis.circle.catalogue import FAMILIES
-from limitanalysis.circle.catalogue import ROTATIONAL as R
-from limitanalysis.circle.catalogue import SHEAR_ROTATIONAL as S
-from limitanalysis.circle.catalogue import TRANSLATIONAL as T
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.family_search import FamilySearch, Member, verify
-from limitanalysis.circle.zone_check import recompute
-from limitanalysis.strength.tresca import Base, Tresca
+from limitanalysis.mechanisms.families.salencon import zones
+from limitanalysis.mechanisms.families.salencon.catalogue import FAMILIES
+from limitanalysis.mechanisms.families.salencon.catalogue import ROTATIONAL as R
+from limitanalysis.mechanisms.families.salencon.catalogue import SHEAR_ROTATIONAL as S
+from limitanalysis.mechanisms.families.salencon.catalogue import TRANSLATIONAL as T
+from limitanalysis.mechanisms.families.salencon.check import recompute
+from limitanalysis.mechanisms.families.salencon.search import FamilySearch, Member, verify
+from limitanalysis.strength.tresca import Base
 
 PI = math.pi
-UNITS = PI * np.array([1, 1, 2])
 TANK = la.Case({"shape": "circle", "width": 8}, {"cohesion": 40, "cohesion_gradient": 10, "unit_weight": 20})
+TANK = TANK.with_values(extent=UNIFORM)
 
 #: Parameters; then u, w, ω, the soil's momentum, its power per c0 and per k, and the base's without and with cut-off.
 SPOT_VALUES = [
@@ -47,12 +46,13 @@ SPOT_VALUES = [
 
 
 def upper(case, **values):
-    return la.solve(case.with_values(values), "circle-families").upper
+    return la.solve(case.with_values(**values), "circle-families").upper
 
 
-def best(clay, start, direction, inertia=0.0, families=FAMILIES):
-    path = Paths.on_footing(UNITS * start, UNITS * direction, inertia)
-    found = min(members(FamilySearch(replace(clay, soil_mass=PI), families), path), key=lambda each: factor(each, path))
+def best(start, direction, inertia, families=FAMILIES, **soil):
+    disc = disc_of(unit_weight=PI, kh=inertia, **soil)
+    path = path_of(disc, start, direction)
+    found = min(members(FamilySearch(disc, families), path), key=lambda each: factor(each, path))
     return factor(found, path), found.name
 
 
@@ -64,22 +64,25 @@ def test_the_formulas_and_the_pointwise_field_both_give_the_spot_values(family, 
         powers = family.powers(*given.T[..., None], base=Base(1, cutoff), order=16)
         found = [*powers.motion[0], powers.sway[0], powers.uniform[0], powers.graded[0], powers.base[0]]
         assert found == pytest.approx([w, u, omega, sway, uniform, graded, base], abs=2e-5)
-        clay = Clay(Tresca(cutoff), gradient=3, soil_mass=1)
-        balance, sound = recompute(family.zones_of(given), powers.motion, clay, 12)
+        disc = disc_of(tension_cutoff=cutoff, cohesion_gradient=3)
+        measured, sound = recompute(family.zones_of(given), powers.motion, disc, 12)
         assert sound.all()
-        assert [balance.power[0], balance.work[0, 3]] == pytest.approx([uniform + 3 * graded + base, sway], rel=1e-4)
+        found = [measured.power[0] * disc.stress, measured.moved[0, 0]]
+        assert found == pytest.approx([uniform + 3 * graded + base, sway], rel=1e-4)
 
 
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
 def test_random_members_agree_with_their_pointwise_fields(family):
-    clay = Clay(Tresca(True), 0.7, 0.6, 0.8, bedrock=0.9, surcharge=2, soil_mass=1.5, surcharge_mass=2.5)
+    disc = disc_of(tension_cutoff=True, cohesion=0.7, cohesion_gradient=0.6, roughness=0.8, bedrock_depth=0.9)
     places = np.random.default_rng(1).uniform(0.3, 1, (12, len(family.grid))) * [len(grid) - 1 for grid in family.grid]
-    parameters = family.parameters(places, clay)
-    claimed = family.balance(parameters, clay, 16)
-    found, sound = recompute(family.zones_of(parameters), claimed.work[:, :3], clay, 16)
+    parameters = family.parameters(places, disc)
+    claimed = family.evaluate(parameters, disc, 16)
+    found, sound = recompute(family.zones_of(parameters), claimed.motion, disc, 16)
     assert sound.all()
-    assert found.power == pytest.approx(claimed.power, rel=3e-4)
-    assert found.work == pytest.approx(claimed.work, rel=1e-4, abs=1e-9)
+    assert found.power == pytest.approx(claimed.dissipation(disc), rel=3e-4)
+    assert found.moved.T[:3] == pytest.approx(
+        np.array([claimed.sway, claimed.drag, -claimed.heave]), rel=1e-4, abs=1e-9
+    )
 
 
 def test_the_check_refuses_a_broken_field():
@@ -90,15 +93,15 @@ def test_the_check_refuses_a_broken_field():
         zone = replace(good[number], section=lambda p, q, b: change(*good[number].section(p, q, b)))
         return [*good[:number], zone, *good[number + 1 :]]
 
-    assert recompute(good, motion, Clay())[1].all()
-    for broken, moved, clay in [
-        (changed(4, lambda x, z, u, w: (x, z, 0.9 * u, 0.9 * w)), motion, Clay()),  # a jump that nobody pays for
-        (changed(3, lambda x, z, u, w: (x, z, u, 1.05 * w)), motion, Clay()),  # a change of volume
-        (good[1:], motion, Clay()),  # part of the base left out
-        (good, motion + np.array([0.02, 0, 0]), Clay()),  # the footing sinks into the soil
-        (good, motion, Clay(bedrock=0.5)),
+    assert recompute(good, motion, disc_of())[1].all()
+    for broken, moved, disc in [
+        (changed(4, lambda x, z, u, w: (x, z, 0.9 * u, 0.9 * w)), motion, disc_of()),  # a jump that nobody pays for
+        (changed(3, lambda x, z, u, w: (x, z, u, 1.05 * w)), motion, disc_of()),  # a change of volume
+        (good[1:], motion, disc_of()),  # part of the base left out
+        (good, motion + np.array([0.02, 0, 0]), disc_of()),  # the footing sinks into the soil
+        (good, motion, disc_of(bedrock_depth=0.5)),
     ]:
-        assert not recompute(broken, moved, clay)[1].any()
+        assert not recompute(broken, moved, disc)[1].any()
 
 
 def test_a_formula_that_its_field_does_not_bear_out_gives_no_bound():
@@ -106,9 +109,9 @@ def test_a_formula_that_its_field_does_not_bear_out_gives_no_bound():
         powers = T.powers(*parameters, **options)
         return replace(powers, uniform=0.99 * powers.uniform)
 
-    assert verify([Member(T, (0.5, 0.8))], Clay())
-    assert not verify([Member(replace(T, powers=hopeful), (0.5, 0.8))], Clay())
-    assert not verify([Member(replace(T, zones=lambda d, e: zones.translational(d + 0.1, e)), (0.5, 0.8))], Clay())
+    assert verify([Member(T, (0.5, 0.8))], disc_of())
+    assert not verify([Member(replace(T, powers=hopeful), (0.5, 0.8))], disc_of())
+    assert not verify([Member(replace(T, zones=lambda d, e: zones.translational(d + 0.1, e)), (0.5, 0.8))], disc_of())
 
 
 @pytest.mark.parametrize(
@@ -116,7 +119,7 @@ def test_a_formula_that_its_field_does_not_bear_out_gives_no_bound():
     [(0, 0, (6.861, 7.284, 6.790)), (0, 0.5, (4.353, 3.774, 4.353)), (1, 0.25, (8.216, 9.050, 8.166))],
 )
 def test_the_greatest_vertical_load_of_each_family(k, inertia, expected):
-    found = [best(Clay(gradient=k), [0, 0, 0], [1, 0, 0], inertia, [family])[0] for family in (T, R, S)]
+    found = [best([0, 0, 0], [1, 0, 0], inertia, [family], cohesion_gradient=k)[0] for family in (T, R, S)]
     # The last family reaches the first only with its axis at infinity.
     assert found == pytest.approx(expected, abs=0.003)
 
@@ -139,7 +142,7 @@ def test_the_greatest_vertical_load_of_each_family(k, inertia, expected):
     ],
 )
 def test_points_of_the_interaction_diagrams(k, inertia, vertical, direction, cutoff, expected, name):
-    found, governing = best(Clay(Tresca(cutoff), gradient=k), [vertical, 0, 0], [0, *direction], inertia)
+    found, governing = best([vertical, 0, 0], [0, *direction], inertia, tension_cutoff=cutoff, cohesion_gradient=k)
     assert found == pytest.approx(expected, abs=0.002)
     assert name in (governing, None)
 
@@ -189,13 +192,19 @@ def test_surcharge_water_and_a_level_footing():
         ({"kh": 1.16 * PI / 2}, "ground_unstable"),
         ({"kh": 1.13 * PI / 2}, "ok"),
         ({"surcharge": 100, "kh": 0.41}, "ground_unstable"),
-        ({"surcharge": 400}, "ground_unstable"),
+        ({"surcharge": 400}, "ok"),
+        ({"surcharge": 2000, "kv": -0.5, "water_depth": -50}, "ok"),
+        ({"surcharge": 2000, "inclination": 10}, "no_capacity"),
+        ({"cohesion_gradient": 0, "kh": 0.21, "bedrock_depth": 10, "extent": None}, "ground_unstable"),
+        ({"cohesion_gradient": 0, "kh": -0.19, "bedrock_depth": 10, "extent": None}, "ok"),
+        ({"horizontal": 1.01 * 40 * 16 * PI, "hold": ["horizontal"]}, "no_capacity"),
+        ({"moment": 4 * 40 * 16 * PI * 8, "hold": ["moment"]}, "no_capacity"),
         ({"eccentricity": 3.99, "tension_cutoff": True, "roughness": 0.7}, "ok"),
         ({"cohesion": 0}, "ok"),
     ],
 )
 def test_statuses(values, status):
-    result = la.solve(TANK.with_values(values), "circle-families")
+    result = la.solve(TANK.with_values(**values), "circle-families")
     assert result.status == status and (result.upper > 0) == (status == "ok")
 
 
@@ -208,6 +217,8 @@ def test_statuses(values, status):
         ({"embedment": 1}, "footing.embedment = 1"),
         ({"water_depth": 1, "saturated_unit_weight": 21, "kh": 0.1}, "soil.saturated_unit_weight = 21"),
         ({"water_depth": 0, "kv": 0.6, "tension_cutoff": True}, "seismic.kv = 0.6"),
+        ({"soil.pore_pressure_ratio": 0.2}, "soil.pore_pressure_ratio"),
+        ({"ground.bedrock": [[0, -5], [9, -6]]}, "ground.bedrock"),
         (None, "soil has 2 layers"),
     ],
 )
@@ -215,6 +226,87 @@ def test_refusals_name_the_key(values, key, method):
     layered = la.Case(TANK.footing, [{"cohesion": 40, "thickness": 2}, {"cohesion": 20}])
     with pytest.raises(la.InputError, match=key):
         la.solve(TANK.with_values(values) if values else layered, method)
+
+
+def test_a_field_counts_if_it_dissipates_more_than_its_formula():
+    def hopeful(*parameters, **options):
+        powers = T.powers(*parameters, **options)
+        return replace(powers, uniform=0.9995 * powers.uniform)
+
+    (balance,) = verify([Member(replace(T, powers=hopeful), (0.5, 0.8))], disc_of()).values()
+    assert balance.dissipation == pytest.approx(10.33439, rel=1e-4)
+
+
+def test_the_check_refuses_each_breach_of_the_flow_rule_alone():
+    """The scoop is one rigid body, so no jump between zones gives these away."""
+    good, motion = R.zones_of(np.array([[0.5, 1.0]])), np.array([[0.0, 0.5, -1.0]])
+
+    def changed(change):
+        return [replace(zone, section=lambda p, q, b, zone=zone: change(p, q, *zone.section(p, q, b))) for zone in good]
+
+    def swelling(p, q, x, z, u, w):
+        return x, z, u, w + p * (1 - p) * q * (1 - q)
+
+    assert recompute(good, motion, disc_of())[1].all()
+    assert not recompute(changed(swelling), motion, disc_of())[1].any()
+    sunk = changed(lambda p, q, x, z, u, w: (x, z, u, w + 0.05))
+    assert not recompute(sunk, motion + np.array([0.05, 0, 0]), disc_of())[1].any()
+
+
+@pytest.mark.parametrize("kh", [0.1, -0.1])
+@pytest.mark.parametrize("mirrored", [False, True])
+@pytest.mark.parametrize("extent", [(0.6, 5.0), (5.0, 0.4), (0.98, 0.99), (0.5, 0.5)])
+def test_inertia_counts_only_within_the_extent(kh, mirrored, extent):
+    """A hemisphere that turns about a diameter has u = z, so its momentum within a box is a plain integral."""
+    x, z = np.meshgrid(*((np.arange(1000) + 0.5) / 1000 * min(size, 1) for size in extent))
+    momentum = 4 * (z * np.sqrt(np.maximum(1 - x**2 - z**2, 0))).mean() * np.minimum(extent, 1).prod()
+    disc = disc_of(unit_weight=1, kh=kh, extent=extent)
+    (balance,) = verify([Member(R, (0.0, 1.0), mirrored)], disc).values()
+    exact = kh * momentum * (-1) ** mirrored
+    assert exact - 0.008 < balance.inertia <= exact
+
+
+def test_the_inertia_of_a_surcharge_counts_only_within_the_extent():
+    """With δ = ε = 45°, the free surface moves at cos 45° from the rim at x = b out to 3 b."""
+    b = np.sqrt(1 - ((np.arange(1000) + 0.5) / 1000) ** 2)
+    exact = 0.1 * 2 * (np.minimum(3 * b, 2) - b).mean() / math.sqrt(2)
+    (balance,) = verify([Member(T, (PI / 4, PI / 4))], disc_of(surcharge=1, kh=0.1, extent=(2, 5))).values()
+    assert 0.85 * exact < balance.inertia <= exact
+
+
+def test_less_shaken_ground_bears_more_and_the_extent_is_told():
+    case = DISC.with_values(unit_weight=PI, kh=0.4, kh_structure=0)
+    found = [la.solve(case.with_values(extent=each), "circle-families") for each in (UNIFORM, None, (1.5, 0.5))]
+    uniform, default, small = (each.upper for each in found)
+    assert uniform <= default * 1.001 < 1.03 * uniform < small < upper(case, kh=0)
+    assert upper(case, extent=(1e-2, 1e-2)) == pytest.approx(upper(case, kh=0), rel=1e-3)
+    assert found[1].results[0].details["extent"] == [{"left": -4.0, "right": 4.0, "bottom": -2.2}]
+    assert "extent = [4, 2.2]" in " ".join(found[1].warnings)
+    assert "with seismic.extent = [2.25, 0.75]" in " ".join(found[2].warnings)
+    assert upper(case, kh=-0.4, inclination=-5) == pytest.approx(upper(case, inclination=5), rel=1e-5)
+
+
+def test_held_loads_lie_on_the_same_boundary():
+    case = TANK.with_values(inclination=10, eccentricity=1)
+    vertical = upper(case) * case.base_area
+    held = case.with_values(vertical=vertical, hold=["horizontal", "moment"])
+    (answer,) = la.solve(held, "circle-families").results
+    assert answer.capacity == pytest.approx(upper(case), rel=1e-3)
+    # A lighter footing would overturn, at the latest when the eccentricity reaches the radius.
+    assert answer.capacity / 4 <= answer.details["least"]["lower"] < answer.capacity
+
+
+def test_a_crust_lies_between_its_strongest_and_weakest_soil():
+    uniform = upper(TANK, cohesion_gradient=0, bedrock_depth=3)
+    assert uniform / 4 < upper(TANK, cohesion_gradient=-10, bedrock_depth=3) < 0.8 * uniform
+
+
+def test_feet_and_pounds():
+    foot, pound = 0.3048, 4.4482216e-3
+    psf, pcf = pound / foot**2, pound / foot**3
+    soil = {"cohesion": 40 / psf, "cohesion_gradient": 10 / pcf, "unit_weight": 20 / pcf}
+    case = la.Case({"shape": "circle", "width": 8 / foot}, soil, ground={"water_depth": -2 / foot}, units="US")
+    assert upper(case, kh=0.2) * psf == pytest.approx(upper(TANK, kh=0.2, water_depth=-2), rel=1e-3)
 
 
 def test_the_exported_mesh_holds_the_dissipation_and_the_footings_motion(tmp_path):

@@ -1,30 +1,33 @@
 """The free field under a circular footing, against exact values and direct calculations."""
 
 import math
+import signal
+import threading
 from dataclasses import replace
 
 import meshio
 import numpy as np
 import pytest
+from discs import DISC, disc_of, path_of
 
 import limitanalysis as la
-from limitanalysis.circle import field_search, region
-from limitanalysis.circle.balance import NotAdmissible, Paths
+from geometry.quadrature import half_turn, triangle_rule
 from limitanalysis.circle.bounds import factor, ground_fields, quick_fields
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.field_check import recompute
-from limitanalysis.circle.field_program import choose_flow
-from limitanalysis.circle.quadrature import half_turn, triangle_rule
-from limitanalysis.circle.space import Space, cosine_controls
+from limitanalysis.cone import solver
 from limitanalysis.cone.program import Program
 from limitanalysis.cone.solver import solve
+from limitanalysis.elements.revolved import check, region
+from limitanalysis.elements.revolved import search as field_search
+from limitanalysis.elements.revolved.check import NotAdmissible, recompute
+from limitanalysis.elements.revolved.program import choose_flow
+from limitanalysis.elements.revolved.space import Space, cosine_controls
+from limitanalysis.problem.paths import Paths
 from limitanalysis.settings import Settings
 from limitanalysis.strength.tresca import Base, Tresca
 
-UNITS = math.pi * np.array([1, 1, 2])
-DISC = la.Case({"shape": "circle", "width": 2}, {"cohesion": 1})
 UNHURRIED = Settings(time_limit=1e6)
-LOADED = Clay(Tresca(True), 0.6, 0.8, 0.9, weights=(0.5, 0.5), surcharge=0.2, soil_mass=0.5, surcharge_mass=0.2)
+SOIL = {"cohesion": 0.6, "cohesion_gradient": 0.8, "unit_weight": 0.5, "tension_cutoff": True, "kh": 0.3}
+LOADED = disc_of(**SOIL, roughness=0.9, surcharge=0.2)
 
 
 def least_powers(form, inputs):
@@ -40,7 +43,7 @@ def least_powers(form, inputs):
 @pytest.fixture(scope="module")
 def flow():
     space = Space(region.fan_in(region.whole_region(LOADED), 4, (0.1, 0.4, 1.0)), 3)
-    return choose_flow(LOADED, space, Paths.on_footing(np.zeros(3), np.array([1, 0.2, 0.3]), 0.3), True, lambda: False)
+    return choose_flow(LOADED, space, path_of(LOADED, [0, 0, 0], [1, 0.2, 0.15]), True, lambda: False)
 
 
 @pytest.mark.parametrize("cutoff", [False, True])
@@ -87,21 +90,23 @@ def test_a_vertical_load_is_just_above_the_exact_value(values, exact):
 
 
 def test_a_smooth_base_with_a_surcharge_is_just_above_shields_value():
-    clay, path = Clay(roughness=0, surcharge=2), Paths.on_footing(np.zeros(3), UNITS * [1, 0, 0], 0)
-    assert 5.685 <= min(factor(each, path) for each in quick_fields(clay, path, UNHURRIED)) - 2 <= 5.75
+    disc = disc_of(roughness=0, surcharge=2)
+    path = path_of(disc, [0, 0, 0], [1, 0, 0])
+    assert 5.685 <= min(factor(each, path) for each in quick_fields(disc, path, UNHURRIED)) - 2 <= 5.75
 
 
 def test_the_moment_under_a_heavy_load():
-    path = Paths.on_footing(UNITS * [5, 0, 0], UNITS * [0, 0, 1], 0)
-    assert 0.35 < min(factor(each, path) for each in quick_fields(Clay(), path, UNHURRIED)) <= 0.43
+    path = path_of(disc_of(), [5, 0, 0], [0, 0, 1])
+    assert 0.35 < min(factor(each, path) for each in quick_fields(disc_of(), path, UNHURRIED)) <= 0.43
 
 
 def test_the_moment_with_uplift_and_a_cutoff():
-    clay, path = Clay(Tresca(True)), Paths.on_footing(UNITS * [3, 0, 0], UNITS * [0, 0, 1], 0)
-    series = field_search.stages(clay, path)
-    assert series[:-1] == field_search.stages(Clay(), path) and series[-1].dilates
-    *_, (_, balance) = field_search.flows(clay, path, [series[0], series[-1]], UNHURRIED)
-    assert 0.6 < path.factors(balance)[0, 0] <= 0.65
+    disc = disc_of(tension_cutoff=True)
+    path = path_of(disc, [3, 0, 0], [0, 0, 1])
+    series = field_search.stages(disc, path)
+    assert series[:-1] == field_search.stages(disc_of(), path) and series[-1].dilates
+    *_, (_, balance) = field_search.flows(disc, path, [series[0], series[-1]], UNHURRIED)
+    assert 0.6 < path.bounds(balance)[0] <= 0.65
 
 
 def test_the_balance_against_finite_differences_in_cartesian_coordinates(flow):
@@ -122,32 +127,87 @@ def test_the_balance_against_finite_differences_in_cartesian_coordinates(flow):
         assert principal.sum(axis=-1).min() > -1e-4
         power += (volumes * (0.6 + 0.8 * points[..., 1]) * 2 * np.maximum(-principal, 0).sum(axis=-1)).sum()
         momentum, descent = np.array([momentum, descent]) + np.einsum("tp,tpi->i", volumes, at(0))[[0, 2]]
-    balance = recompute(flow, replace(LOADED, roughness=0, surcharge=0, surcharge_mass=0))
-    assert power <= balance.power[0] * 1.0005 <= 1.005 * power
-    assert balance.work[0, 3:] == pytest.approx([0.5 * momentum, 0.5 * descent], rel=1e-6) and descent < 0
+    balance = recompute(flow, disc_of(**SOIL, roughness=0))
+    assert power <= (balance.dissipation + balance.correction) * 1.0005 <= 1.005 * power
+    work = [balance.inertia, balance.body_forces - balance.inertia]
+    assert work == pytest.approx([0.15 * momentum, 0.5 * descent], rel=1e-6) and descent < 0
+
+
+def renamed(flow, name):
+    mesh = flow.space.mesh
+    mesh = replace(mesh, boundaries={**mesh.boundaries, name: mesh.boundaries[name][1:]})
+    return replace(flow, space=replace(flow.space, mesh=mesh))
+
+
+def resisting(balance):
+    return balance.dissipation + balance.correction
+
+
+def test_a_change_of_volume_within_the_tolerance_costs_more_than_it_could_gain():
+    """At collapse the mean stress under a rough disc is about 5 c, which would do work on any loss of volume."""
+    disc = disc_of()
+    space = Space(region.fan_in(region.whole_region(disc), 4, (0.1, 0.4, 1.0)), 1)
+    sound = choose_flow(disc, space, path_of(disc, [0, 0, 0], [1, 0, 0]), True, lambda: False)
+    squeezed = sound.coefficients.copy()
+    squeezed[..., space.parts[0]] *= 1 - 1e-4
+    before, after = (recompute(each, disc) for each in (sound, replace(sound, coefficients=squeezed)))
+    # All that the footing displaces crosses a cylinder under its rim, so that share of it is lost and regained.
+    assert resisting(after) - resisting(before) > 10 * 1e-4 * math.pi * sound.motion[0]
+
+
+def test_the_margin_covers_the_error_of_the_quadrature(flow, monkeypatch):
+    """With rules so coarse that they fall short of the true power, the bound must still lie above it."""
+    true = recompute(flow, LOADED).dissipation
+    monkeypatch.setattr(check, "_ORDERS", (2, 3))
+    rough = recompute(flow, LOADED)
+    assert abs(rough.dissipation - true) > 1e-4 * true
+    assert rough.correction > abs(rough.dissipation - true)
+
+
+def test_a_footing_that_enters_the_soil_within_the_tolerance_gains_no_work(flow):
+    sunk = replace(flow, motion=flow.motion + np.array([5e-5 * np.abs(flow.motion).max(), 0, 0]))
+    assert recompute(sunk, LOADED).motion == pytest.approx(recompute(flow, LOADED).motion, rel=1e-5)
+
+
+@pytest.mark.parametrize("kh", [0.3, -0.3])
+def test_inertia_counts_only_within_the_extent(flow, kh):
+    mesh, (places, weights), (angles, turn) = flow.space.mesh, triangle_rule(40), half_turn(150)
+    points = places @ mesh.corners
+    inside = (np.abs(points[..., :1] * np.cos(angles)) < 1.2) & (points[..., 1:] < 0.5)
+    speeds = flow.velocity(np.arange(len(mesh)), points, angles)[..., 0] * inside
+    exact = 0.5 * kh * turn * np.einsum("tpa,tp,t,p->", speeds, points[..., 0], mesh.areas, weights)
+    disc = disc_of(**{**SOIL, "kh": kh}, extent=(1.2, 0.5))
+    assert exact - 0.3 * abs(exact) < recompute(flow, disc).inertia <= exact
+    mirrored = recompute(flow.mirrored(), disc_of(**{**SOIL, "kh": -kh}, extent=(1.2, 0.5)))
+    assert mirrored.limit == pytest.approx(recompute(flow, disc).limit)
 
 
 def test_the_check_refuses_a_broken_field(flow):
     torn, squeezed = flow.coefficients.copy(), flow.coefficients.copy()
     torn[3] *= 1.01
+    # The same everywhere, so that it jumps only against the soil at rest.
+    shift = np.zeros(flow.coefficients.shape[1:])
+    shift[1, flow.space.parts[2]] = 1e-6
     squeezed[..., flow.space.parts[0]] *= 0.9
-    for broken, clay, reason in [
+    for broken, disc, reason in [
         (replace(flow, coefficients=torn), LOADED, "jumps"),
         (replace(flow, coefficients=squeezed), LOADED, "flow rule"),
         (flow, LOADED.without_cutoff(), "flow rule"),
         (replace(flow, motion=flow.motion + np.array([0.01, 0, 0])), LOADED, "enters the soil"),
         (replace(flow, motion=flow.motion * np.nan), LOADED, "not finite"),
-        (flow, replace(LOADED, bedrock=1), "bedrock"),
+        (flow, disc_of(**SOIL, bedrock_depth=1), "bedrock"),
+        (replace(flow, coefficients=flow.coefficients + shift), LOADED, "jumps"),
+        *((renamed(flow, name), LOADED, "does not cover") for name in ("contact", "surface")),
     ]:
         with pytest.raises(NotAdmissible, match=reason):
-            recompute(broken, clay)
+            recompute(broken, disc)
 
 
 def test_the_ground_fails_by_itself_only_beyond_what_a_stress_field_bears():
     """A shear stress of kh γ z is in equilibrium, and within the strength, until it reaches c at the bedrock."""
-    clay = Clay(soil_mass=1, bedrock=0.5)
-    path = Paths.on_ground(5.0)
-    least = min(factor(each, path) for each in ground_fields(clay, 5.0, UNHURRIED))
+    disc = disc_of(unit_weight=1, bedrock_depth=0.5, kh=5)
+    path = Paths.on_ground(disc.problem)
+    least = min(factor(each, path) for each in ground_fields(disc, UNHURRIED))
     assert 1 / (5 * 0.5) < least < 1
 
 
@@ -164,6 +224,34 @@ def test_a_short_time_limit_gives_a_bound_a_warning_and_its_files(tmp_path):
     total = np.linalg.det(corners[:, 1:] - corners[:, :1]) / 6 @ mesh.cell_data_dict["dissipation"]["tetra"]
     assert 0.7 < total / result.results[0].details["balance"]["dissipation"] < 1.02  # the rest is on the base
     assert mesh.points[:, 1].min() == pytest.approx(-1.5)
+
+
+def test_heave_under_a_surcharge_is_a_least_load():
+    """Eason and Shield's 6.05 c adds to the surcharge, and the same field reversed takes from it."""
+    result = la.solve(DISC.with_values(cohesion=10, surcharge=70), time_limit=1e6)
+    assert result.status == "ok" and 130.45 <= result.upper <= 130.7
+    families, field = (answer.details["least"] for answer in result.results)
+    assert 0 < families["lower"] < 8.5 < field["lower"] <= 70 - 60.45 and field["upper"] is None
+    assert "too light" in " ".join(result.warnings)
+
+
+def test_ctrl_c_in_the_solver_gives_the_best_bound_so_far(monkeypatch):
+    solves, real = [], solver.solve
+
+    def interrupted(program, effort, stop):
+        solves.append(0)
+
+        def asked():
+            solves[-1] += 1
+            if len(solves) == 2 and solves[-1] == 1:
+                signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+            return stop()
+
+        return real(program, effort, asked)
+
+    monkeypatch.setattr(solver, "solve", interrupted)
+    (answer,) = la.solve(DISC, "circle-field", time_limit=1e6).results
+    assert len(solves) == 2 and 6.045 < answer.capacity < 6.4 and answer.details["ended_by"] == "interrupt"
 
 
 def test_statuses_need_no_cone_program():

@@ -6,101 +6,150 @@ from dataclasses import replace
 import numpy as np
 
 from limitanalysis.case.case import Case
-from limitanalysis.circle import field_search, region
-from limitanalysis.circle.balance import Paths
-from limitanalysis.circle.bounds import factor, ground_fields, ground_members, inertia_warning, members
-from limitanalysis.circle.catalogue import FOOTING_ALONE, OVERTURNING
-from limitanalysis.circle.clay import Clay
+from limitanalysis.circle import bounds
 from limitanalysis.circle.collapse import Collapse
-from limitanalysis.circle.family_search import FamilySearch, Member, verify
-from limitanalysis.circle.space import Flow
+from limitanalysis.elements.revolved import region
+from limitanalysis.elements.revolved.search import flows, stages
+from limitanalysis.elements.revolved.space import Flow
+from limitanalysis.mechanisms.families.salencon.catalogue import FOOTING_ALONE, OVERTURNING, SLIDING
+from limitanalysis.mechanisms.families.salencon.search import FamilySearch, Member
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
+from limitanalysis.problem.contact import unbearable
+from limitanalysis.problem.disc import Disc
+from limitanalysis.problem.paths import Paths
+from limitanalysis.problem.slides import slide
 from limitanalysis.results.result import Answer, Status
+from limitanalysis.results.summary import number
 from limitanalysis.settings import Settings
 
 
 def families(case: Case, settings: Settings) -> list[Answer]:
     """The least upper bound among the fields of Salençon, Chatzigogos and Pecker."""
-    problem = _Problem(case, "circle-families")
+    disc = Disc.of(case)
+    answer = _best_member(disc)
+    if answer.capacity and disc.is_shaken and disc.problem.shaking.boxes:
+        wider = disc.more_widely_shaken()
+        other = _best_member(wider).capacity
+        if other is not None and other < (1 - settings.gap) * answer.capacity:
+            extent = ", ".join(f"{each * disc.radius:.4g}" for each in wider.extent)
+            warning = (
+                f"The result depends on the ground that is shaken: with seismic.extent = [{extent}] the capacity is "
+                f"at most {number(other, 'upper')} {case.unit_system.stress}."
+            )
+            answer = replace(answer, warnings=(*answer.warnings, warning))
+    return [answer]
+
+
+def _best_member(disc: Disc) -> Answer:
+    evidence = _Evidence(disc, "circle-families")
     # The best mechanism of soil without a cut-off is tried too, so that a cut-off can never raise the bound.
-    for clay in dict.fromkeys([problem.clay.without_cutoff(), problem.clay]):
-        problem.search(FamilySearch(clay))
-    return [problem.answer()]
+    for soil in dict.fromkeys([disc.without_cutoff(), disc]):
+        evidence.search(FamilySearch(soil))
+    return evidence.answer()
 
 
 def field(case: Case, settings: Settings) -> list[Answer]:
-    """The least upper bound among free fields, on ever finer meshes until the last or the time limit."""
-    problem = _Problem(case, "circle-field")
-    clay = problem.clay
-    problem.search(FamilySearch(clay, FOOTING_ALONE))
-    if problem.answer().capacity != 0:
+    """The least upper bound among finite-element fields, on finer meshes until the last, the time limit or Ctrl-C."""
+    evidence = _Evidence(Disc.of(case), "circle-field")
+    evidence.search(FamilySearch(evidence.disc, FOOTING_ALONE))
+    try:
+        remarks = _add_fields(evidence, settings)
+    except KeyboardInterrupt:
+        if evidence.answer().capacity is None:
+            raise
+        answer, warning = evidence.answer(), "circle-field was interrupted: its bound holds, but is rough."
+        details = {**answer.details, "ended_by": "interrupt"}
+        return [replace(answer, details=details, warnings=(*answer.warnings, warning))]
+    answer = evidence.answer()
+    return [replace(answer, warnings=answer.warnings + remarks)]
+
+
+def _add_fields(evidence: "_Evidence", settings: Settings) -> tuple[str, ...]:
+    """Fields for the ground alone, for heave, and for the load. Returns a warning if time ran out."""
+    disc, problem = evidence.disc, evidence.disc.problem
+    if evidence.answer().capacity != 0:
         settings.report("circle-field: the ground by itself")
-        problem.found += ground_fields(clay, case.seismic.kh, settings)
-    answer, series, done = problem.answer(), field_search.stages(clay, problem.path), 0
-    if answer.capacity == 0:
-        return [answer]
+        evidence.found += bounds.ground_fields(disc, settings)
+    if evidence.answer().capacity != 0 and bounds.may_heave(disc):
+        settings.report("circle-field: the least load")
+        # If the case's own path bears no load at all it gives no field, and the vertical one must show that.
+        for start, back in dict.fromkeys([((0, 0, 0), (0, 1, 0)), (tuple(problem.held), tuple(-problem.load))]):
+            path = Paths.on_footing(problem, np.array(start), np.array(back))
+            evidence.found += bounds.quick_fields(disc, path, settings)
+    if evidence.answer().capacity == 0:
+        return ()
+    series, done = stages(disc, evidence.path), 0
     settings.report(f"circle-field: mesh 1 of {len(series)}")
-    for done, found in enumerate(field_search.flows(clay, problem.path, series, settings), 1):
-        problem.found += [Collapse(*found, clay)] if found else []
-        answer = problem.answer()
-        if answer.capacity == 0:
-            return [answer]
-        if answer.capacity is not None and done < len(series):
-            settings.report(f"circle-field: at most {answer.capacity:.5g} kPa; mesh {done + 1} of {len(series)}")
+    for done, found in enumerate(flows(disc, evidence.path, series, settings), 1):
+        evidence.found += [Collapse(*found, disc)] if found else []
+        capacity = evidence.answer().capacity
+        if capacity == 0:
+            return ()
+        if capacity is not None and done < len(series):
+            unit = problem.case.unit_system.stress
+            settings.report(f"circle-field: at most {capacity:.5g} {unit}; mesh {done + 1} of {len(series)}")
     late = f"circle-field stopped at the time limit after {done} of {len(series)} meshes: more time lowers its bound."
-    return [replace(answer, warnings=answer.warnings + (late,) * (done < len(series)))]
+    return (late,) * (done < len(series))
 
 
-class _Problem:
-    """A case's load path, the verified mechanisms found so far, and what they prove."""
+class _Evidence:
+    """The verified mechanisms found so far for a case, and what they prove."""
 
-    def __init__(self, case: Case, method: str) -> None:
-        self.method, self.clay, self._kh = method, Clay.of(case), case.seismic.kh
-        self._arm = case.load.eccentricity / self.clay.radius * self.clay.rotation
-        start, direction = np.array([-self.clay.uplift, 0, 0]), np.array([1, case.shear_ratio, self._arm])
-        self.path, self._ground = Paths.on_footing(start, direction, self._kh), Paths.on_ground(self._kh)
-        self._back = replace(self.path, directions=-self.path.directions)
+    def __init__(self, disc: Disc, method: str) -> None:
+        self.disc, self._method, problem = disc, method, disc.problem
+        self.path, self._back = (Paths.on_footing(problem, problem.held, sign * problem.load) for sign in (1, -1))
+        self._slide, self._unbearable = slide(problem), unbearable(problem)
         self.found: list[Collapse] = []
 
     def search(self, search: FamilySearch) -> None:
         """Add the families' best mechanisms for the ground alone, and for the greatest and the least load."""
-        self.found += ground_members(search, self._kh, self.clay)
-        for path in [self.path, self._back] if self.clay.uplift else [self.path]:
-            self.found += members(search, path, self.clay)
+        if self._slide is None:
+            self.found += bounds.ground_members(search, self.disc)
+            both = replace(self.path, directions=np.vstack([self.path.directions, self._back.directions]))
+            self.found += bounds.members(search, both, self.disc)
 
     def _least(self, path: Paths) -> tuple[float, Collapse | None]:
-        factors = [factor(collapse, path) for collapse in self.found]
+        factors = [bounds.factor(collapse, path) for collapse in self.found]
         return (min(factors), self.found[int(np.argmin(factors))]) if factors else (math.inf, None)
+
+    def _footing_alone(self) -> Collapse:
+        """The footing's own motion that a small load comes nearest to driving."""
+        ways = [(SLIDING, (0.0,))] + [(OVERTURNING, (1.0,))] * self.disc.problem.turns
+        found = bounds.verified([Member(*way, mirrored) for way in ways for mirrored in (False, True)], self.disc)
+        return min(found, key=lambda each: (each.balance.surplus - NEGLIGIBLE_LOAD * each.balance.load) / each.speed)
 
     def answer(self) -> Answer:
         """The status and the least bound."""
-        clay = self.clay
-        if clay.sheds_surcharge(self._kh):
-            return self._answer(0.0, "ground_unstable", None, "the surcharge slides under this seismic.kh.")
-        margin, collapse = self._least(self._ground)
-        if collapse and margin < 1:
-            return self._answer(0.0, "ground_unstable", collapse, "collapses with no load on the footing.")
-        if abs(self._arm) >= 1:
-            (tipping,) = verify([Member(OVERTURNING, (1.0,), mirrored=self._arm < 0)], clay).items()
-            reason = "governs at any load: load.eccentricity is half the width or more."
-            return self._answer(0.0, "no_capacity", Collapse(*tipping, clay), reason)
+        if self._slide:
+            return self._answer(0.0, "ground_unstable", None, f"{self._slide.reason}.")
+        for each in self.found:
+            if each.balance.fails_ground:
+                return self._answer(0.0, "ground_unstable", each, "collapses with no load on the footing.")
+        if self._unbearable:
+            return self._answer(0.0, "no_capacity", self._footing_alone(), f"governs at any load: {self._unbearable}.")
         greatest, collapse = self._least(self.path)
         if collapse is None or math.isinf(greatest):
             return self._answer(None, "failed", None, "no field passed the check of its balance.")
-        # Standing water lifts the footing, so there is a least load too.
-        if greatest <= max(NEGLIGIBLE_LOAD, -self._least(self._back)[0]):
+        # Standing water, a surcharge or a held load can lift, tip or slide a footing that is too light.
+        least, stress = -self._least(self._back)[0], self.disc.problem.stress
+        if greatest <= max(NEGLIGIBLE_LOAD, least):
             return self._answer(0.0, "no_capacity", collapse, "governs at any load.")
-        return self._answer(greatest * clay.stress / math.pi, "ok", collapse, "governs.")
+        answer = self._answer(greatest * stress, "ok", collapse, "governs.")
+        least = least * stress if least > NEGLIGIBLE_LOAD else 0.0
+        unit = self.disc.problem.case.unit_system.stress
+        light = (f"A load under {number(least, 'lower')} {unit} is too light: the footing lifts, tips or slides.",)
+        details = {**answer.details, "least": {"lower": least, "upper": None}}
+        return replace(answer, details=details, warnings=answer.warnings + light * (least > 0))
 
     def _answer(self, capacity: float | None, status: Status, collapse: Collapse | None, note: str) -> Answer:
-        clay, warnings = self.clay, inertia_warning(self.clay, self._kh)
+        disc, extent = self.disc, {"extent": self.disc.problem.shaking.to_list()}
+        warnings = bounds.inertia_warnings(disc) if capacity else disc.problem.shaking.warnings
         if collapse is None:
-            return Answer(self.method, "upper", capacity, status, note=note)
+            return Answer(self._method, "upper", capacity, status, details=extent, warnings=warnings, note=note)
         subject = f"the {collapse.name} mechanism"
         if isinstance(collapse.source, Flow):
-            subject = f"a free field, sought {region.in_words(clay)},"
-            if capacity and region.fills_region(region.moving_part(collapse.source, clay), clay):
-                warnings += ("The free field reaches the edge of its region: a wider failure may need less load.",)
-        details, note = collapse.to_dict(self._kh), f"{subject} {note}"
-        warnings = warnings if capacity else ()
-        return Answer(self.method, "upper", capacity, status, collapse.parameters, details, warnings, note, collapse)
+            subject = f"a finite-element field, sought {region.in_words(disc)},"
+            if capacity and region.fills_region(region.moving_part(collapse.source, disc), disc):
+                warnings += ("The field reaches the edge of its region: a wider failure may need less load.",)
+        details, note = {**collapse.to_dict(), **extent}, f"{subject} {note}"
+        return Answer(self._method, "upper", capacity, status, collapse.parameters, details, warnings, note, collapse)

@@ -27,23 +27,24 @@ _REACH = 8
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
     """The far half of the soil: its speed, and where there is any, dissipation in the volume and on slip surfaces."""
-    field, radius = answer.field, result.case.footing.width / 2
+    field, radius = answer.field, result.case.given_footing.width / 2
     assert isinstance(field, Collapse)
-    mesh = field.mesh()
+    mesh, units = field.mesh(), result.case.unit_system
     page, speeds = mesh.points @ _VIEW, np.linalg.norm(mesh.point_data["velocity"], axis=1)
     faces, cells = _in_view(mesh, "tetra", _FACES, radius)
     slips = _far_half(mesh, "triangle", 3)
     in_volume = mesh.cell_data["dissipation"][cells]
     on_slips = mesh.cell_data["surface_dissipation"][len(mesh.cells.get("tetra", ())) + slips[1]]
     panels = [
-        ("dissipation in the volume (kPa/m)", faces, in_volume),
-        ("dissipation on slip surfaces (kPa)", slips[0], on_slips),
+        (f"dissipation in the volume ({units.stress}/{units.length})", faces, in_volume),
+        (f"dissipation on slip surfaces ({units.stress})", slips[0], on_slips),
     ]
     panels = [panel for panel in panels if panel[2].any()]
     panels.insert(0, ("speed, over that of the footing's fastest point", faces, speeds[faces].mean(axis=1)))
     every = figure.subplots(1, len(panels), squeeze=False, sharey=True)[0]
     for number, (axes, (label, triangles, values)) in enumerate(zip(every, panels, strict=True)):
         _draw_ground(axes, mesh.points, radius)
+        axes.set_xlabel(f"x ({units.length})")
         if values.any():
             colours: str | Colormap = DISSIPATION if number else "YlGnBu"
             scale = _scale(page[triangles], values, singular=values is in_volume, headroom=1.4 if number else 1.0)
@@ -55,8 +56,8 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
         if number:
             axes.plot(*(_half_circle(radius) @ _VIEW).T, color="white", lw=0.8, ls="--")
     _draw_arrows(every[0], mesh, np.unique(faces))
-    _draw_footing(every[0], result.case, field.footing)
-    every[0].set_ylabel("y (m)")
+    _draw_footing(every[0], result.case, field.footing, answer.capacity)
+    every[0].set_ylabel(f"y ({units.length})")
     width, shape = (7.5, 12.0, 14.0)[len(panels) - 1], np.ptp(every[0].get_ylim()) / np.ptp(every[0].get_xlim())
     figure.set_size_inches(width, 1.9 + shape * (width - 1) / len(panels))
 
@@ -101,7 +102,7 @@ def _draw_ground(axes: Axes, points: Floats, radius: float) -> None:
     block = np.array([top, cut, side]) @ _VIEW
     axes.add_collection(PolyCollection(list(block), fc=[SOILS[0], SOILS[1], SOILS[3]], ec=INK, lw=0.4))
     high = block.max(axis=(0, 1))
-    axes.set(xlim=(left, high[0]), ylim=(bottom, high[1] + 0.25 * radius), aspect="equal", xlabel="x (m)")
+    axes.set(xlim=(left, high[0]), ylim=(bottom, high[1] + 0.25 * radius), aspect="equal")
     axes.spines[["top", "right"]].set_visible(False)
     axes.set_yticks([tick for tick in axes.get_yticks() if bottom <= tick <= 0])
 
@@ -125,9 +126,9 @@ def _draw_arrows(axes: Axes, mesh: FieldMesh, nodes: Integers) -> None:
         axes.quiver(*points[chosen, :2].T, *velocities[chosen].T, scale=speeds[chosen].max() / spacing, **style)
 
 
-def _draw_footing(axes: Axes, case: Case, motion: Floats) -> None:
+def _draw_footing(axes: Axes, case: Case, motion: Floats, capacity: float | None) -> None:
     """Half the footing, moved a little as it does at collapse, and its load."""
-    radius = case.footing.width / 2
+    radius = case.given_footing.width / 2
     (u, v, omega), rim = 0.07 * radius * motion, _half_circle(radius)
     lower, upper = (
         (edge + np.array([u, v, 0]) + omega * edge[:, [1, 0, 2]] * [-1, 1, 0]) @ _VIEW
@@ -135,6 +136,7 @@ def _draw_footing(axes: Axes, case: Case, motion: Floats) -> None:
     )
     outlines = [upper, np.array([lower[0], upper[0], upper[-1], lower[-1]])]
     axes.add_collection(PolyCollection(outlines, fc=FOOTING, ec=INK, lw=0.7, alpha=0.6, zorder=3), autolim=False)
-    tip, push = np.array([case.load.eccentricity, 0.0]), np.array([case.shear_ratio, -1.0])
+    shear, lever = np.array(case.held_load) / ((capacity or np.inf) * case.base_area)
+    tip, push = np.array([case.lever + lever, 0.0]), np.array([case.shear_ratio + shear, -1.0])
     style = {"arrowstyle": "-|>", "color": LOAD, "lw": 2, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", tuple(tip), tuple(tip - 0.8 * radius * push / length(push)), arrowprops=style, zorder=5)

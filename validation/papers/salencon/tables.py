@@ -10,11 +10,11 @@ import numpy as np
 
 import limitanalysis as la
 from geometry.plane import Floats, direction
-from limitanalysis.circle.balance import Paths
 from limitanalysis.circle.bounds import factor, members
-from limitanalysis.circle.catalogue import FAMILIES
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.family_search import ROUGH, FamilySearch
+from limitanalysis.mechanisms.families.salencon.catalogue import FAMILIES
+from limitanalysis.mechanisms.families.salencon.search import ROUGH, FamilySearch
+from limitanalysis.problem.disc import Disc
+from limitanalysis.problem.paths import Paths
 from validation.suite.cell import Cell, Slip
 from validation.suite.paper import read_rows
 
@@ -22,6 +22,8 @@ from validation.suite.paper import read_rows
 STATIC = {0: 6.05, 1: 7.63}
 #: The paper's units, for r = 1 and c0 = 1.
 UNITS = math.pi * np.array([1.0, 1.0, 2.0])
+#: The paper's inertia is uniform. This half-width and depth hold every mechanism under a footing up to 8 m wide.
+UNIFORM = (1e4, 20.0)
 #: Table 1's least values are limits of endless wedges, and the paper's search stops at a finite one.
 FINITE_WEDGE = 0.005
 #: The paper gives no figure for "negligible". A loss of up to this share is taken to be so.
@@ -38,13 +40,14 @@ _SCOOP = "The scoop is rebuilt from the paper's words, with λ ≤ 2. No other l
 def clay_case(k: float, **values: object) -> la.Case:
     """The paper's problem with r = 1 and c0 = 1, in which F = kh. The soil has a tension cut-off."""
     soil = {"cohesion": 1.0, "cohesion_gradient": k, "unit_weight": math.pi, "tension_cutoff": True}
-    return la.Case({"shape": "circle", "width": 2.0}, soil).with_values(values)
+    return la.Case({"shape": "circle", "width": 2.0}, soil, seismic={"extent": UNIFORM}).with_values(values)
 
 
 def critical_kh(case: la.Case, family: str = "minimum") -> float:
     """The inertia at which one family, or any, fails with no load on the footing."""
-    search = FamilySearch(Clay.of(case), [each for each in FAMILIES if family in (each.name, "minimum")])
-    path = Paths.on_ground(1.0)
+    disc = Disc.of(case.with_values(kh=1.0, extent=UNIFORM))
+    search = FamilySearch(disc, [each for each in FAMILIES if family in (each.name, "minimum")])
+    path = Paths.on_ground(disc.problem)
     return min(factor(found, path) for found in members(search, path))
 
 
@@ -82,13 +85,14 @@ def static(quick: bool) -> Iterator[Cell]:
 
 def shares(k: int, vertical: float, inertia: float, headings: Floats) -> Floats:
     """The families' capacity in (V, M) at fixed N under inertia, over that without; headings are radians from +V."""
-    search, found = FamilySearch(Clay.of(clay_case(k))), []
-    units = UNITS / search.clay.load_units
+    found = []
     for kh in (inertia, 0.0):
-        paths = Paths.on_footing(units * [vertical, 0, 0], units * np.insert(direction(headings), 0, 0, axis=1), kh)
-        found.append(
-            np.min([paths.factors(each.balance)[0] for each in members(search, paths, last_step=ROUGH)], axis=0)
-        )
+        disc = Disc.of(clay_case(k, kh=kh))
+        # The problem's loads are (V, −N, −M / D), in its own unit of force.
+        force, turns = math.pi / disc.problem.force, np.insert(direction(headings) * [1, -1], 1, 0, axis=1)
+        paths = Paths.on_footing(disc.problem, force * np.array([0, -vertical, 0]), force * turns)
+        best = members(FamilySearch(disc), paths, last_step=ROUGH)
+        found.append(np.min([paths.bounds(each.balance) for each in best], axis=0))
     return np.maximum(found[0], 0) / found[1]
 
 

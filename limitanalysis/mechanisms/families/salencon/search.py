@@ -11,10 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from geometry.plane import Floats
-from limitanalysis.circle.balance import MIRROR, Balance, Paths
-from limitanalysis.circle.catalogue import FAMILIES, FOOTING_ALONE, Family
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.zone_check import recompute
+from limitanalysis.mechanisms.families.salencon.catalogue import FAMILIES, FOOTING_ALONE, Family
+from limitanalysis.mechanisms.families.salencon.check import near_the_edge, recompute, shaken
+from limitanalysis.mechanisms.families.salencon.formulas import Powers
+from limitanalysis.problem.balance import Balance
+from limitanalysis.problem.disc import Disc
+from limitanalysis.problem.paths import Paths
 
 #: The orders of the Gauss rules: for trials, for the formulas' last word, and for the first and second checks.
 _TRIAL_ORDER, _FINAL_ORDER, _CHECK_ORDERS = 4, 16, (6, 24)
@@ -34,18 +36,26 @@ class Member:
     mirrored: bool = False
     reversed: bool = False
 
-    @property
-    def signs(self) -> Floats:
-        """What mirroring and reversing do to the work of the five loads."""
-        return MIRROR**self.mirrored * (-1) ** self.reversed
+    def work(self, powers: Powers, disc: Disc) -> Floats:
+        """That of each part of a path's load on mechanisms that are mirrored and reversed as this one is."""
+        return powers.work(disc, mirrored=self.mirrored) * (-1) ** self.reversed
+
+    def balance(self, motion: Floats, power: float, moved: Floats, disc: Disc, *, cut: bool) -> Balance:
+        """From what was measured on the plain mechanism. It is ``cut`` if it may reach beyond the extent."""
+        across, back = (-1) ** self.mirrored, (-1) ** self.reversed
+        moved = moved * [across, across, 1, 1] * back
+        if cut:
+            zones = self.family.zones_of(np.array([self.parameters]))
+            moved[:2] = shaken(zones, disc, across * back, *moved[:2])
+        return disc.balance(motion * [1, across, across] * back, power, moved)
 
 
 class _Race:
     """One family's best place so far for each of its images and each path."""
 
-    def __init__(self, family: Family, clay: Clay, paths: Paths, table: tuple[Floats, Balance]) -> None:
-        self.family, self._clay, self._paths = family, clay, paths
-        senses = (False, True) if family.reversible and clay.surcharge else (False,)
+    def __init__(self, family: Family, disc: Disc, paths: Paths, table: tuple[Floats, Powers]) -> None:
+        self.family, self._disc, self._paths = family, disc, paths
+        senses = (False, True) if family.reversible and disc.surcharge else (False,)
         self.images = [Member(family, (), mirrored, back) for back in senses for mirrored in (False, True)]
         shape, axes = (len(self.images), len(paths.directions)), len(family.grid)
         self.factors, self.places = np.full(shape, np.inf), np.zeros((*shape, axes))
@@ -53,16 +63,17 @@ class _Race:
         self._stencil = np.array([step for step in itertools.product((-1, 0, 1), repeat=axes) if any(step)])
         self._offer(*table)
 
-    def _offer(self, places: Floats, balance: Balance) -> None:
+    def _offer(self, places: Floats, powers: Powers) -> None:
+        dissipation = powers.dissipation(self._disc)
         for index, image in enumerate(self.images):
-            work = balance.work * image.signs
-            factors = self._paths.factors(Balance(work, balance.power))
+            work = image.work(powers, self._disc)
+            factors = self._paths.factors(work, dissipation)
             best, least = factors.argmin(axis=0), factors.min(axis=0)
             better = least < self.factors[index]
             best = best[better]
             self.factors[index, better], self.places[index, better] = least[better], places[best]
             rates = (work[best] * self._paths.directions[better]).sum(axis=1)
-            self._shortfalls[index, better] = rates / (balance.power[best] + 1e-100)
+            self._shortfalls[index, better] = rates / (dissipation[best] + 1e-100)
 
     def advance(self, leading: Floats, last_step: float) -> bool:
         """Try the neighbours of every place that may still win. Returns whether there was any."""
@@ -75,41 +86,41 @@ class _Race:
         trials = self.places[running][:, None] + self._steps[running][:, None, None] * self._stencil
         trials = np.clip(trials, 0, [len(grid) - 1 for grid in self.family.grid])
         places, before = np.unique(trials.reshape(-1, trials.shape[-1]), axis=0), self.places.copy()
-        self._offer(places, self.family.balance(self.family.parameters(places, self._clay), self._clay, _TRIAL_ORDER))
+        self._offer(places, self.family.evaluate(self.family.parameters(places, self._disc), self._disc, _TRIAL_ORDER))
         self._steps[running & (self.places == before).all(axis=-1)] /= 2
         return True
 
     def member(self, path: int) -> Member:
         """The best mechanism on a path."""
         index = int(self.factors[:, path].argmin())
-        parameters = self.family.parameters(self.places[index, path][None], self._clay)[0]
+        parameters = self.family.parameters(self.places[index, path][None], self._disc)[0]
         return Member(self.family, tuple(parameters.tolist()), self.images[index].mirrored, self.images[index].reversed)
 
 
 class FamilySearch:
-    """The families in one ground. Its table serves every load and every level of inertia."""
+    """The families in one ground. Its table serves every load."""
 
-    def __init__(self, clay: Clay, families: Sequence[Family] = FAMILIES) -> None:
-        self.clay, self._tables = clay, {}
+    def __init__(self, disc: Disc, families: Sequence[Family] = FAMILIES) -> None:
+        self.disc, self._tables = disc, {}
         for family in families:
-            if clay.rotation or not family.turns:
+            if disc.problem.turns or not family.turns:
                 places = np.indices([len(grid) for grid in family.grid], dtype=float).reshape(len(family.grid), -1).T
-                self._tables[family] = places, family.balance(family.parameters(places, clay), clay, _TRIAL_ORDER)
+                self._tables[family] = places, family.evaluate(family.parameters(places, disc), disc, _TRIAL_ORDER)
 
     @property
     def moves_soil(self) -> bool:
         """Whether it holds more than the footing alone."""
         return not set(self._tables) <= set(FOOTING_ALONE)
 
-    def sketch(self) -> Balance:
-        """The whole table and its mirror image, roughly and unverified."""
-        tables = [balance for _, balance in self._tables.values()]
-        work, power = np.vstack([each.work for each in tables]), np.concatenate([each.power for each in tables])
-        return Balance(np.vstack([work, work * MIRROR]), np.tile(power, 2))
+    def sketch(self) -> tuple[Floats, Floats]:
+        """The work and the dissipation of the whole table and its mirror image, roughly and unverified."""
+        images = [(powers, mirrored) for _, powers in self._tables.values() for mirrored in (False, True)]
+        work = np.vstack([powers.work(self.disc, mirrored=mirrored) for powers, mirrored in images])
+        return work, np.concatenate([powers.dissipation(self.disc) for powers, _ in images])
 
     def best(self, paths: Paths, last_step: float = FINE, ceiling: float = np.inf) -> list[Member]:
         """The mechanisms that give the least factor on some path, if it is below ``ceiling``. None is yet verified."""
-        races = [_Race(family, self.clay, paths, table) for family, table in self._tables.items()]
+        races = [_Race(family, self.disc, paths, table) for family, table in self._tables.items()]
         for _ in range(_MOST_ROUNDS):
             leading = np.min([race.factors.min(axis=0) for race in races], axis=0, initial=ceiling)
             if not sum(race.advance(leading, last_step) for race in races):
@@ -119,7 +130,7 @@ class FamilySearch:
         return list(dict.fromkeys(races[factors[:, path].argmin()].member(path) for path in winners))
 
 
-def verify(members: Sequence[Member], clay: Clay) -> dict[Member, Balance]:
+def verify(members: Sequence[Member], disc: Disc) -> dict[Member, Balance]:
     """The balance of each mechanism whose pointwise field is admissible and bears the formulas out."""
     verified = {}
     for family in dict.fromkeys(member.family for member in members):
@@ -128,11 +139,14 @@ def verify(members: Sequence[Member], clay: Clay) -> dict[Member, Balance]:
             if not waiting:
                 break
             parameters = np.array([member.parameters for member in waiting])
-            claimed = family.balance(parameters, clay, _FINAL_ORDER)
-            found, sound = recompute(family.zones_of(parameters), claimed.work[:, :3], clay, order)
-            power = np.maximum(claimed.power, found.power)
-            sound &= np.abs(claimed.power - found.power) <= _AGREEMENT * power + 1e-15
+            claimed = family.evaluate(parameters, disc, _FINAL_ORDER)
+            zones, dissipation = family.zones_of(parameters), claimed.dissipation(disc)
+            found, sound = recompute(zones, claimed.motion, disc, order)
+            power = np.maximum(dissipation, found.power)
+            sound &= np.abs(dissipation - found.power) <= _AGREEMENT * power + 1e-15
+            cut = near_the_edge(zones, disc) & disc.is_shaken
             for index in np.flatnonzero(sound):
-                verified[waiting[index]] = Balance(found.work[index, None] * waiting[index].signs, power[index, None])
+                member, measured = waiting[index], (claimed.motion[index], float(power[index]), found.moved[index])
+                verified[member] = member.balance(*measured, disc, cut=cut[index])
             waiting = [member for member in waiting if member not in verified]
     return verified

@@ -1,4 +1,4 @@
-"""The velocities that a free field may take: polynomials over a meridian mesh, times Fourier modes about the axis.
+"""The velocities that a field may take: polynomials over a meridian mesh, times Fourier modes about the axis.
 
 In cylindrical coordinates, with θ from the x axis and modes m = 0, 1, …,
 
@@ -14,8 +14,9 @@ from functools import cached_property
 
 import numpy as np
 
+from geometry.mesh.simplex import Mesh
 from geometry.plane import Floats, Integers
-from geometry.solids import SIDES, Meridian
+from geometry.solids import SIDES, boundary_sides
 from limitanalysis.cone.program import FIXED
 from limitanalysis.elements import bernstein
 
@@ -58,7 +59,7 @@ def cosine_controls(highest: int, pieces: int) -> Floats:
 class Space:
     """Each triangle has, for each mode, the coefficients of a, of b and of v, in that order."""
 
-    mesh: Meridian
+    mesh: Mesh
     modes: int  #: how many, from m = 0
 
     @cached_property
@@ -69,7 +70,7 @@ class Space:
 
     def unknowns(self, new: Callable[[int], Integers]) -> Integers:
         """The column of every coefficient: (triangles, modes, coefficients). ``new`` makes so many unknowns."""
-        high, low = self._numbering(DEGREE, ("far", "axis")), self._numbering(DEGREE - 1, ("far",))
+        high, low = self._numbering(DEGREE, ("cut", "axis")), self._numbering(DEGREE - 1, ("cut",))
 
         def columns(numbers: Integers) -> Integers:
             return np.append(new(int(numbers.max()) + 1), FIXED)[numbers]
@@ -87,8 +88,8 @@ class Space:
         keys = np.sort(self.mesh.triangles[:, repeated], axis=-1).reshape(-1, degree)
         numbers = np.unique(keys, axis=0, return_inverse=True)[1].reshape(-1, len(powers))
         free = np.ones(numbers.max() + 1, dtype=bool)
-        for triangles, sides in map(self.mesh.boundary, at_rest):
-            free[numbers[triangles][powers[:, sides].T == 0]] = False
+        for triangles, sides in (boundary_sides(self.mesh, name) for name in at_rest):
+            free[numbers[triangles][powers[:, (sides + 2) % 3].T == 0]] = False
         return np.where(free, np.cumsum(free) - 1, -1)[numbers]
 
     def values(self, places: Floats) -> Floats:
@@ -137,6 +138,11 @@ class Flow:
     space: Space
     coefficients: Floats  #: (triangles, modes, coefficients)
     motion: Floats
+
+    def mirrored(self) -> "Flow":
+        """Its image under x → −x."""
+        signs = (-1.0) ** np.arange(self.space.modes)
+        return Flow(self.space, self.coefficients * signs[:, None], self.motion * [1, -1, -1])
 
     def velocity(self, triangles: Integers, points: Floats, angles: Floats) -> Floats:
         """The velocity along (x, y, z) at (r, z) in these triangles: (triangles, points, angles, 3).

@@ -12,10 +12,9 @@ from typing import ClassVar
 import numpy as np
 
 from geometry.plane import Floats
-from limitanalysis.circle import families, zones
-from limitanalysis.circle.balance import Balance
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.zones import Zone
+from limitanalysis.mechanisms.families.salencon import formulas, zones
+from limitanalysis.mechanisms.families.salencon.zones import Zone
+from limitanalysis.problem.disc import Disc
 
 #: The widest scoop, as in the paper. Under inertia, ever wider ones would be failures of the ground alone.
 WIDEST_SCOOP = 2.0
@@ -27,7 +26,7 @@ class Family:
 
     name: str
     symbols: tuple[str, ...]  #: of its parameters; lengths are in radii, and angles in radians
-    powers: Callable[..., families.Powers]
+    powers: Callable[..., formulas.Powers]
     zones: Callable[..., list[Zone]]
     shape: Callable[..., tuple[Floats, ...]]  #: from the bedrock's depth and the box's coordinates to the parameters
     grid: tuple[tuple[float, ...], ...]  #: the first values along each axis; the outer ones are the box
@@ -35,15 +34,15 @@ class Family:
     turns: bool = True  #: whether the footing does
     reversible: bool = False  #: whether it may run backwards, as it does when a surcharge lifts the footing
 
-    def parameters(self, places: Floats, clay: Clay) -> Floats:
+    def parameters(self, places: Floats, disc: Disc) -> Floats:
         """The parameters at places in the box, which count steps of the grid: (n, symbols)."""
         axes = zip(places.T, self.grid, strict=True)
         values = [np.exp(np.interp(place, np.arange(len(grid)), np.log(grid))) for place, grid in axes]
-        return np.column_stack(self.shape(clay.bedrock, *values))
+        return np.column_stack(self.shape(disc.bedrock, *values))
 
-    def balance(self, parameters: Floats, clay: Clay, order: int) -> Balance:
-        """The balance from the formulas, with Gauss rules of this order."""
-        return self.powers(*parameters.T[..., None], base=clay.base, order=order).balance(clay)
+    def evaluate(self, parameters: Floats, disc: Disc, order: int) -> formulas.Powers:
+        """The powers from the formulas, with Gauss rules of this order."""
+        return self.powers(*parameters.T[..., None], base=disc.base, order=order)
 
     def zones_of(self, parameters: Floats) -> list[Zone]:
         """The pointwise fields, without the zones that have no sections in any of them."""
@@ -85,7 +84,7 @@ _PARTIAL = (1e-4, 0.001, 0.005, 0.015, 0.04, 0.1, 0.2, 0.35, 0.5, 0.7, 0.85, 1.0
 TRANSLATIONAL = Family(
     "translational",
     ("delta", "epsilon"),
-    families.translational,
+    formulas.translational,
     zones.translational,
     _translation,
     (_ENTRIES, _EXITS),
@@ -95,7 +94,7 @@ TRANSLATIONAL = Family(
 ROTATIONAL = Family(
     "rotational",
     ("kappa", "lambda"),
-    families.rotational,
+    formulas.rotational,
     zones.rotational,
     _rotation,
     (_ENTRIES, (*_PARTIAL, WIDEST_SCOOP)),
@@ -103,7 +102,7 @@ ROTATIONAL = Family(
 SHEAR_ROTATIONAL = Family(
     "shear-rotational",
     ("kappa", "lambda", "mu"),
-    families.shear_rotational,
+    formulas.shear_rotational,
     zones.shear_rotational,
     _shear,
     (_ENTRIES, (*_PARTIAL, 2.0, 2.5, 3.5, 6.0, 15.0, 100.0), _EXITS),
@@ -111,13 +110,13 @@ SHEAR_ROTATIONAL = Family(
 SLIDING = Family(
     "sliding",
     ("alpha",),
-    families.sliding,
+    formulas.sliding,
     zones.footing_alone,
     _lift,
     (tuple(np.linspace(1, 2, 17)),),
     turns=False,
 )
-OVERTURNING = Family("overturning", ("omega",), families.overturning, zones.footing_alone, _tilt, ((1.0,),))
+OVERTURNING = Family("overturning", ("omega",), formulas.overturning, zones.footing_alone, _tilt, ((1.0,),))
 FOOTING_ALONE = (OVERTURNING, SLIDING)
 #: In the order in which they are named where two give the same bound.
 FAMILIES = (*FOOTING_ALONE, TRANSLATIONAL, ROTATIONAL, SHEAR_ROTATIONAL)

@@ -1,6 +1,6 @@
 """The families' fields point by point, as maps of a cube: for the check of their balance, and for pictures.
 
-Nothing here is shared with the formulas of ``families``. Parameters have the shape (n, 1, 1, 1).
+Nothing here is shared with the formulas of ``formulas``. Parameters have the shape (n, 1, 1, 1).
 """
 
 from collections.abc import Callable, Sequence
@@ -109,7 +109,7 @@ def _spans(split: Floats) -> tuple[Span, Span]:
 
 
 def translational(delta: Floats, epsilon: Floats) -> list[Zone]:
-    """The zones of ``families.translational``."""
+    """The zones of ``formulas.translational``."""
     sin, cos = np.sin(delta), np.cos(delta)
 
     def block(p: Floats, q: Floats, b: Floats) -> tuple[Floats, Floats, Floats, Floats]:
@@ -124,7 +124,7 @@ def translational(delta: Floats, epsilon: Floats) -> list[Zone]:
 
 
 def rotational(kappa: Floats, lam: Floats) -> list[Zone]:
-    """The zones of ``families.rotational``."""
+    """The zones of ``formulas.rotational``."""
     centre = lam - 1
 
     def scoop(under: bool) -> Section:
@@ -148,7 +148,7 @@ def rotational(kappa: Floats, lam: Floats) -> list[Zone]:
 
 
 def shear_rotational(kappa: Floats, lam: Floats, mu: Floats) -> list[Zone]:
-    """The zones of ``families.shear_rotational``."""
+    """The zones of ``formulas.shear_rotational``."""
     centre = 1 - lam
 
     def contact(b: Floats) -> tuple[Floats, Floats]:

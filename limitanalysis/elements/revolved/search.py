@@ -1,15 +1,18 @@
-"""The stages by which a free field is found: each solves on a mesh fitted to the movement of the one before."""
+"""The stages by which a velocity field is found: each solves on a mesh fitted to the movement of the one before."""
 
+import threading
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
-from limitanalysis.circle import region
-from limitanalysis.circle.balance import Balance, NotAdmissible, Paths
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.field_check import recompute
-from limitanalysis.circle.field_program import choose_flow
-from limitanalysis.circle.space import Flow, Space
+from limitanalysis.elements.revolved import region
+from limitanalysis.elements.revolved.check import NotAdmissible, recompute
+from limitanalysis.elements.revolved.program import choose_flow
+from limitanalysis.elements.revolved.space import Flow, Space
+from limitanalysis.problem.balance import Balance
+from limitanalysis.problem.disc import Disc
+from limitanalysis.problem.paths import Paths
 from limitanalysis.settings import Settings
 
 
@@ -34,46 +37,59 @@ _SWAYING = (
 )
 
 
-def stages(clay: Clay, path: Paths, *, quick: bool = False) -> list[Stage]:
+def stages(disc: Disc, path: Paths, *, quick: bool = False) -> list[Stage]:
     """The stages for a path: axisymmetric if all its loads are. ``quick`` leaves out the finest.
 
     With a cut-off, the full series is that of soil without one and then one stage more, so it can only end lower.
     """
-    sways = [0, 1, clay.rotation, clay.soil_mass + clay.surcharge_mass, 0]
+    sways = [1, 0, disc.problem.turns, disc.is_shaken]
     series = _SWAYING if (path.start * sways).any() or (path.directions * sways).any() else _AXIAL
     if quick:
         return [replace(stage, dilates=True) for stage in series[:-1]]
-    return [*series, replace(series[-1], dilates=True)] if clay.strength.tension_cutoff else list(series)
+    return [*series, replace(series[-1], dilates=True)] if disc.strength.tension_cutoff else list(series)
 
 
 def flows(
-    clay: Clay, path: Paths, series: Sequence[Stage], settings: Settings
+    disc: Disc, path: Paths, series: Sequence[Stage], settings: Settings
 ) -> Iterator[tuple[Flow, Balance] | None]:
     """Each stage's verified field, or None if it gave none. The series ends early at the time limit.
 
     The first stage always runs to its end, so that there is an answer.
     """
-    part, took = region.whole_region(clay), 0.0
+    part, took = region.whole_region(disc), 0.0
     for number, stage in enumerate(series):
         if number and settings.remaining < took:
             return
         started, space = time.monotonic(), Space(region.fan_in(part, stage.rays, stage.rings), stage.modes)
-        soil = clay if stage.dilates else clay.without_cutoff()
-        flow = choose_flow(
-            soil, space, path, stage.exact, (lambda: settings.remaining < 0) if number else lambda: False
-        )
+        soil = disc if stage.dilates else disc.without_cutoff()
+        flow = _chosen(soil, space, path, stage.exact, settings if number else None)
         if flow is None and number and settings.remaining < 0:
             return
         try:
-            found = None if flow is None else (flow, _least_balance(flow, soil, clay))
+            found = None if flow is None else (flow, _least_balance(flow, soil, disc))
         except NotAdmissible:
             found = None
         took = time.monotonic() - started
         if found is not None:
-            part = region.moving_part(found[0], clay)
+            part = region.moving_part(found[0], disc)
         yield found
 
 
-def _least_balance(flow: Flow, chosen_in: Clay, clay: Clay) -> Balance:
+def _chosen(disc: Disc, space: Space, path: Paths, exact: bool, settings: Settings | None) -> Flow | None:
+    """Solve in another thread. Ctrl-C would otherwise be raised in the solver's callback, which swallows it."""
+    abandoned = threading.Event()
+
+    def stop() -> bool:
+        return abandoned.is_set() or (settings is not None and settings.remaining < 0)
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            return pool.submit(choose_flow, disc, space, path, exact, stop).result()
+        finally:
+            abandoned.set()
+
+
+def _least_balance(flow: Flow, chosen_in: Disc, disc: Disc) -> Balance:
     """A balance in soil without a cut-off holds with one too. Keeping it spares a cut-off even the check's margin."""
-    return min((recompute(flow, soil) for soil in dict.fromkeys([chosen_in, clay])), key=lambda each: each.power[0])
+    balances = [recompute(flow, soil) for soil in dict.fromkeys([chosen_in, disc])]
+    return min(balances, key=lambda each: each.dissipation + each.correction)

@@ -1,4 +1,4 @@
-"""The cone program that chooses a free field. It only chooses: the bound comes from ``field_check``.
+"""The cone program that chooses a velocity field. It only chooses: the bound comes from ``check``.
 
 Power is charged at Gauss points, which is cheaper and sharper than charging every Bernstein coefficient. The two
 conditions that must hold everywhere, the flow rule and the footing's contact, are put on Bernstein coefficients.
@@ -10,13 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from geometry.plane import Floats, Integers
-from limitanalysis.circle.balance import Paths
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.quadrature import gauss, half_turn, six_point_rule, triangle_rule
-from limitanalysis.circle.space import DEGREE, Flow, Space, control_values, cosine_controls, side_places
+from geometry.quadrature import gauss, half_turn, six_point_rule, triangle_rule
+from geometry.solids import boundary_sides
 from limitanalysis.cone import solver
 from limitanalysis.cone.program import FIXED, Cone, Program
 from limitanalysis.elements import bernstein
+from limitanalysis.elements.revolved.space import DEGREE, Flow, Space, control_values, cosine_controls, side_places
+from limitanalysis.problem.disc import Disc
+from limitanalysis.problem.paths import Paths
 
 _EFFORT = solver.Effort(gap=3e-4, feasibility=1e-6, refinement=False, factorisation="faer", iterations=80)
 #: A small pressure on dilation and on the footing. Weightless soil, or an unloaded footing, could otherwise rise at
@@ -27,13 +28,13 @@ _STEADYING = 1e-3
 Term = tuple[Floats, Integers]
 
 
-def choose_flow(clay: Clay, space: Space, path: Paths, exact: bool, stop: Callable[[], bool]) -> Flow | None:
+def choose_flow(disc: Disc, space: Space, path: Paths, exact: bool, stop: Callable[[], bool]) -> Flow | None:
     """The field of least load factor on one path, or None if the solver finds none.
 
     Unless ``exact``, the choice is made with von Mises' power, which is several times quicker.
     """
-    assembly = _Assembly(clay, space, exact)
-    assembly.load(path.start, path.directions[0])
+    assembly = _Assembly(disc, space, exact)
+    assembly.load(*(np.append(disc.frame @ load[:3], load[3]) for load in (path.start, path.directions[0])))
     solution = solver.solve(assembly.program, _EFFORT, stop)
     if solution.status == "failed" and not stop():
         solution = solver.solve(assembly.program, replace(_EFFORT, refinement=True), stop)
@@ -41,13 +42,13 @@ def choose_flow(clay: Clay, space: Space, path: Paths, exact: bool, stop: Callab
 
 
 class _Assembly:
-    """The power of a field, its flow rule and its contact, and the work of the five loads."""
+    """The power of a field, its flow rule and its contact, and the work of the loads."""
 
-    def __init__(self, clay: Clay, space: Space, exact: bool) -> None:
-        self.clay, self.space, self.program = clay, space, Program()
+    def __init__(self, disc: Disc, space: Space, exact: bool) -> None:
+        self.disc, self.space, self.program = disc, space, Program()
         self.columns = space.unknowns(self.program.variables)
         self._sways = space.modes > 1
-        free = [True, self._sways, self._sways and clay.rotation]
+        free = [True, self._sways, self._sways and disc.problem.turns]
         self.motion = np.array([self.program.variables(1)[0] if moves else FIXED for moves in free])
         self._sizes = np.sqrt(space.mesh.areas)
         self._dilations = space.dilations() * self._sizes[:, None, None, None]
@@ -58,8 +59,8 @@ class _Assembly:
 
     def load(self, start: Floats, direction: Floats) -> None:
         """Take the work of ``start`` from the cost, and fix that of ``direction``."""
-        works = [[(np.ones(1), self.motion[[index]])] for index in range(3)] + [self._inertia(), self._gravity()]
-        held = start + _STEADYING * (not direction[:3].any()) * np.eye(5)[0]
+        works = [[(np.ones(1), self.motion[[index]])] for index in range(3)] + [self._inertia() + self._gravity()]
+        held = start + _STEADYING * bool(direction[3]) * np.eye(4)[0]
         values, columns = [], []
         for terms, fixed, rate in zip(works, held, direction, strict=True):
             for term, places in terms:
@@ -67,7 +68,7 @@ class _Assembly:
                 values.append(rate * term.ravel())
                 columns.append(places.ravel())
         row = np.concatenate(values)
-        size = np.linalg.norm(direction[:3]) or np.abs(row).sum()
+        size = np.abs(row).sum() if direction[3] else np.linalg.norm(direction[:3])
         self.program.constrain("zero", row[None, None] / size, np.concatenate(columns)[None], -1.0)
 
     def _angles(self, count: int) -> tuple[Floats, Floats, float]:
@@ -77,10 +78,10 @@ class _Assembly:
         return np.cos(phases).round(14), np.sin(phases).round(14), weight
 
     def _charge_soil(self, exact: bool) -> None:
-        space, strength = self.space, self.clay.strength
+        space, strength = self.space, self.disc.strength
         places, weights = six_point_rule()
         cos, sin, turn = self._angles(space.modes + exact)
-        cohesion = self.clay.cohesion_at(space.mesh.corners[..., 1] @ places.T) * self._sizes[:, None] * weights * turn
+        cohesion = self.disc.cohesion_at(space.mesh.corners[..., 1] @ places.T) * self._sizes[:, None] * weights * turn
         rates = (space.strain_rates(places) * self._sizes.reshape(-1, 1, 1, 1, 1)).reshape(
             cohesion.size, 6, space.modes, -1
         )
@@ -101,7 +102,7 @@ class _Assembly:
         self.program.apply(form, inputs.reshape(len(columns), 6, -1), columns, np.repeat(cohesion, len(cos)))
 
     def _impose_flow_rule(self) -> None:
-        modes, cone, count = self.space.modes, self.clay.strength.dilation_cone, len(self.columns)
+        modes, cone, count = self.space.modes, self.disc.strength.dilation_cone, len(self.columns)
         angles = np.eye(modes) if cone == "zero" else cosine_controls(modes - 1, 2)
         rows = (self._dilations[:, :, None] * angles[..., None]).reshape(count, -1, self.columns[0].size)
         self._constrain(cone, rows, self.columns.reshape(count, -1))
@@ -117,7 +118,7 @@ class _Assembly:
 
     def _surface(self, name: str, along: Floats) -> tuple[Floats, Floats, Floats, Integers]:
         """Along the sides of a boundary at z = 0: r, the sides' lengths, the rows of (a, b, v), and their columns."""
-        triangles, sides = self.space.mesh.boundary(name)
+        triangles, sides = boundary_sides(self.space.mesh, name)
         radii = self.space.mesh.corners[triangles, :, :1]
         places, ends = side_places(sides, along), side_places(sides, np.array([0.0, 1.0])) @ radii
         return (
@@ -129,7 +130,7 @@ class _Assembly:
 
     def _jumps(self, along: Floats, cos: Floats, sin: Floats) -> tuple[Floats, Floats, Integers]:
         """r × the soil's velocity less the footing's, along (r, θ, z): (sides, places, angles, 3, columns)."""
-        r, lengths, values, columns = self._surface("base", along)
+        r, lengths, values, columns = self._surface("contact", along)
         values = values[:, :, [0, 2, 1]] * r[..., None, None] ** np.array([[0], [1], [0]])
         waves = np.stack([cos, sin, cos], axis=1)
         soil = (values[:, :, None, :, None] * waves[..., None]).reshape(*r.shape, len(cos), 3, -1)
@@ -140,14 +141,14 @@ class _Assembly:
         return np.concatenate([soil, -footing], axis=-1), lengths, columns
 
     def _charge_base(self) -> None:
-        if self.clay.cohesion * self.clay.roughness == 0:
+        if self.disc.cohesion * self.disc.base.adhesion == 0:
             return
         along, weights = gauss(DEGREE + 2)
         cos, sin, turn = self._angles(3 * self.space.modes)
         jumps, lengths, columns = self._jumps(along, cos, sin)
-        cohesion = np.repeat(self.clay.cohesion * lengths * weights * turn, len(cos))
+        cohesion = np.repeat(self.disc.cohesion * lengths * weights * turn, len(cos))
         columns = np.repeat(columns, len(along) * len(cos), axis=0)
-        self.program.apply(self.clay.base.jump_form, jumps.reshape(len(cohesion), 3, -1), columns, cohesion)
+        self.program.apply(self.disc.base.jump_form, jumps.reshape(len(cohesion), 3, -1), columns, cohesion)
 
     def _keep_out_of_soil(self) -> None:
         """No Bernstein coefficient of the opening is negative, in r or in cos θ, so the opening is nowhere."""
@@ -158,25 +159,32 @@ class _Assembly:
         self._constrain("nonneg", rows.reshape(len(rows), -1, rows.shape[-1]), columns)
 
     def _inertia(self) -> list[Term]:
-        """The work per unit of kh. Only the mode m = 1 has any momentum along x."""
+        """The work of kh. Only the mode m = 1 has any momentum along x, but for what the extent cuts off."""
         if not self._sways:
             return []
         mesh, (places, weights) = self.space.mesh, triangle_rule(DEGREE)
         a, _, v = self.space.values(places).swapaxes(0, 1)
-        soil = mesh.areas[:, None] * (weights @ a - (mesh.corners[..., 0] @ places.T * weights) @ v)
+        r, z = np.moveaxis(places @ mesh.corners, -1, 0)
+        shaken = weights * self._shaken(r) * (z <= self.disc.extent[1])
+        soil = mesh.areas[:, None] * (shaken @ a - (r * shaken) @ v)
         along, weights = gauss(DEGREE)
-        r, lengths, values, columns = self._surface("free", along)
-        surface = lengths * (weights @ (values[:, :, 0] - r[..., None] * values[:, :, 2]))
-        masses = np.pi * self.clay.soil_mass, np.pi * self.clay.surcharge_mass
+        r, lengths, values, columns = self._surface("surface", along)
+        drag = values[:, :, 0] - r[..., None] * values[:, :, 2]
+        surface = lengths * np.einsum("sp,spn->sn", weights * self._shaken(r), drag)
+        masses = np.pi * self.disc.soil_inertia, np.pi * self.disc.surcharge_inertia
         return [(masses[0] * soil, self.columns[:, 1]), (masses[1] * surface, columns[:, 1])]
+
+    def _shaken(self, r: Floats) -> Floats:
+        """The share of each ring that lies within the extent's width."""
+        return np.arcsin(np.minimum(self.disc.extent[0] / r, 1)) / (np.pi / 2)
 
     def _gravity(self) -> list[Term]:
         """The work of weight, by parts: the ground's pressure on the dilation and on the soil under the base."""
         along, weights = gauss(DEGREE)
-        _, lengths, values, columns = self._surface("base", along)
-        terms = [(-2 * np.pi * self.clay.surcharge * lengths * (weights @ values[:, :, 1]), columns[:, 0])]
-        if self.clay.strength.tension_cutoff:
-            terms.append(self._dilation_work(lambda depth: -self.clay.surcharge - self.clay.overburden(depth)))
+        _, lengths, values, columns = self._surface("contact", along)
+        terms = [(-2 * np.pi * self.disc.surcharge * lengths * (weights @ values[:, :, 1]), columns[:, 0])]
+        if self.disc.strength.tension_cutoff:
+            terms.append(self._dilation_work(lambda depth: -self.disc.surcharge - self.disc.overburden(depth)))
         return terms
 
     def _dilation_work(self, pressure: Callable[[Floats], Floats]) -> Term:

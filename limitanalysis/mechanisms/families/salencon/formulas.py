@@ -11,9 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from geometry.plane import Floats
-from limitanalysis.circle.balance import Balance
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.quadrature import gauss
+from geometry.quadrature import gauss
+from limitanalysis.problem.disc import Disc
 from limitanalysis.strength.tresca import Base
 
 
@@ -28,12 +27,26 @@ class Powers:
     sway: Floats  #: the integral of the horizontal velocity over the soil
     drag: Floats  #: the same over the free surface
     heave: Floats  #: the volume that rises through the free surface
+    reach: Floats  #: about the greatest |x| of the soil that moves
+    depth: Floats  #: about its greatest depth
 
-    def balance(self, clay: Clay) -> Balance:
-        """The balance in this ground. The soil's weight does no work, since its volume is constant."""
-        inertia = clay.soil_mass * self.sway + clay.surcharge_mass * self.drag
-        power = clay.cohesion * (self.uniform + self.base) + clay.gradient * self.graded
-        return Balance(np.column_stack([self.motion, inertia, -clay.surcharge * self.heave]), power)
+    def dissipation(self, disc: Disc) -> Floats:
+        """The power in this ground."""
+        return disc.cohesion * (self.uniform + self.base) + disc.gradient * self.graded
+
+    def work(self, disc: Disc, *, mirrored: bool = False) -> Floats:
+        """(n, 4): that of each part of a path's load. The soil's weight does none, since its volume is constant.
+
+        It only guides a search. Where the extent cuts a mechanism, the momentum left is taken as that of a wedge.
+        """
+        wide, deep = (
+            np.minimum(extent / np.maximum(size, 1e-9), 1)
+            for extent, size in zip(disc.extent, (self.reach, self.depth), strict=True)
+        )
+        inertia = disc.inertia(self.sway * wide * (2 - wide) * deep * (2 - deep), self.drag * wide)
+        sign = -1 if mirrored else 1
+        motion = self.motion * [1, sign, sign] @ disc.frame
+        return np.column_stack([motion, sign * inertia - disc.surcharge * self.heave])
 
 
 class _Sections:
@@ -112,7 +125,7 @@ def translational(delta: Floats, epsilon: Floats, *, base: Base, order: int) -> 
     graded = graded + block * radius * cos / 2 + radius**2 * fan.total(shear * fan.cos) / 2
     sway = b * radius * (1 + sin / np.sin(epsilon))
     totals = sections.total(uniform, graded, 0 * b, sway, radius / np.tan(epsilon), radius)
-    return Powers(np.hstack([sin, cos, 0 * sin]), *totals)
+    return Powers(np.hstack([sin, cos, 0 * sin]), *(*totals, (1 + 2 * sin / np.sin(epsilon))[:, 0], 2 * sin[:, 0]))
 
 
 def rotational(kappa: Floats, lam: Floats, *, base: Base, order: int) -> Powers:
@@ -132,7 +145,8 @@ def rotational(kappa: Floats, lam: Floats, *, base: Base, order: int) -> Powers:
     chord = beyond * points
     angle, face = np.arctan2(chord, kappa), 4 * np.hypot(chord, kappa) * chord * beyond * weights
     uniform, graded = uniform + (face * angle).sum(axis=1), graded + (face * (chord - kappa * angle)).sum(axis=1)
-    return Powers(np.hstack([centre, kappa, -np.ones_like(kappa)]), uniform, graded, *others)
+    sizes = np.maximum(centre + lam, 1)[:, 0], (np.hypot(lam, kappa) - kappa)[:, 0]
+    return Powers(np.hstack([centre, kappa, -np.ones_like(kappa)]), *(uniform, graded, *others, *sizes))
 
 
 def shear_rotational(kappa: Floats, lam: Floats, mu: Floats, *, base: Base, order: int) -> Powers:
@@ -162,7 +176,8 @@ def shear_rotational(kappa: Floats, lam: Floats, mu: Floats, *, base: Base, orde
     heave = (far**2 - near**2) / 2
     sway = (b - centre) * heave - (far**3 - near**3) / 3 + radius**2 * (outer / 2 - radius / 3) / np.sin(mu)
     totals = sections.total(uniform, graded, detached, sway, heave / np.tan(mu), heave)
-    return Powers(np.hstack([-centre, kappa, np.ones_like(kappa)]), *totals)
+    depth = radius.max(axis=1)
+    return Powers(np.hstack([-centre, kappa, np.ones_like(kappa)]), *(*totals, 1 + depth / np.sin(mu[:, 0]), depth))
 
 
 def sliding(alpha: Floats, *, base: Base, order: int) -> Powers:
@@ -170,9 +185,9 @@ def sliding(alpha: Floats, *, base: Base, order: int) -> Powers:
     slip, opening, none = np.sin(np.pi / 2 - alpha), np.sin(alpha), np.zeros_like(alpha)
     power, _ = base.jump_power(np.hstack([slip, none, opening]))
     rest = none[:, 0]
-    return Powers(np.hstack([-opening, slip, none]), rest, rest, np.pi * power, rest, rest, rest)
+    return Powers(np.hstack([-opening, slip, none]), rest, rest, np.pi * power, rest, rest, rest, rest, rest)
 
 
 def overturning(rate: Floats, *, base: Base, order: int) -> Powers:
     """The footing alone, tipping about its edge."""
-    return Powers(rate * np.array([-1.0, 0, 1]), *np.zeros((6, len(rate))))
+    return Powers(rate * np.array([-1.0, 0, 1]), *np.zeros((8, len(rate))))
