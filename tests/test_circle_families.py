@@ -19,7 +19,7 @@ from limitanalysis.mechanisms.families.salencon.catalogue import FAMILIES
 from limitanalysis.mechanisms.families.salencon.catalogue import ROTATIONAL as R
 from limitanalysis.mechanisms.families.salencon.catalogue import SHEAR_ROTATIONAL as S
 from limitanalysis.mechanisms.families.salencon.catalogue import TRANSLATIONAL as T
-from limitanalysis.mechanisms.families.salencon.check import recompute
+from limitanalysis.mechanisms.families.salencon.check import near_the_edge, recompute
 from limitanalysis.mechanisms.families.salencon.search import FamilySearch, Member, verify
 from limitanalysis.strength.tresca import Base
 
@@ -264,6 +264,11 @@ def test_inertia_counts_only_within_the_extent(kh, mirrored, extent):
     (balance,) = verify([Member(R, (0.0, 1.0), mirrored)], disc).values()
     exact = kh * momentum * (-1) ** mirrored
     assert exact - 0.008 < balance.inertia <= exact
+
+
+def test_a_scoop_that_bulges_just_beyond_the_extent_is_cut():
+    depth = math.hypot(1.6, 0.3) - 0.3
+    assert near_the_edge(R.zones_of(np.array([[0.3, 1.6]])), disc_of(kh=0.1, extent=(9, 0.999 * depth))).all()
 
 
 def test_the_inertia_of_a_surcharge_counts_only_within_the_extent():

@@ -76,7 +76,7 @@ class Collapse:
     def to_dict(self) -> dict[str, Any]:
         """The mechanism as plain values. Powers are in force times the unit of velocity."""
         balance, problem, inertia = self.balance, self.disc.problem, self.balance.inertia or 0.0
-        powers = {
+        powers: dict[str, Any] = {
             "dissipation": balance.dissipation + balance.correction,
             "inertia": inertia,
             "weight": balance.body_forces + balance.surcharge - inertia,
