@@ -6,13 +6,12 @@ from pathlib import Path
 import numpy as np
 
 import limitanalysis as la
-from limitanalysis.studies.envelope.source import to_problem
 from geometry.plane import Floats
-from limitanalysis.problem.paths import Paths
-from limitanalysis.problem.balance import Balance
 from limitanalysis.circle.bounds import factor, members
-from limitanalysis.problem.disc import Disc
 from limitanalysis.mechanisms.families.salencon.search import FamilySearch
+from limitanalysis.problem.disc import Disc
+from limitanalysis.problem.paths import Paths
+from limitanalysis.studies.envelope.source import to_problem
 
 TANK = Path(__file__).parents[1] / "examples" / "tank_on_clay.toml"
 POINTS = 50

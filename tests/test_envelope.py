@@ -1,4 +1,4 @@
-"""The domain of loads, against closed forms, single solves and simple bodies."""
+"""Failure envelopes, against closed forms, single solves and simple bodies."""
 
 import csv
 import json
@@ -14,11 +14,12 @@ import shapely
 
 import limitanalysis as la
 from limitanalysis.cli import main
-from limitanalysis.studies.envelope.load_domain import Domain, HalfSpace
+from limitanalysis.errors import NotApplicable
+from limitanalysis.studies.envelope.half_spaces import AllowedLoads, HalfSpace
 
 TANK = Path(__file__).parents[1] / "examples" / "tank_on_clay.toml"
 #: With r = 1 and c0 = 1, loads are π (N, V, 2 M) in the paper's terms, and F = kh.
-DISC = la.Case({"shape": "circle", "width": 2}, {"cohesion": 1, "unit_weight": math.pi})
+DISC = la.Case({"shape": "circle", "width": 2}, {"cohesion": 1, "unit_weight": math.pi}, seismic={"extent": (1e4, 20)})
 UNITS = math.pi * np.array([1, 1, 2])
 STRIP = la.Case({"width": 2}, {"cohesion": 10})
 
@@ -41,7 +42,7 @@ def volume(points, triangles):
 
 def test_a_box_with_a_corner_cut_off():
     rows = [("sliding", sign * axis, 2.0 + sign * (axis[0] * 2)) for axis in np.eye(3) for sign in (1, -1)]
-    domain = Domain([HalfSpace(*row) for row in [*rows, ("fan", np.ones(3), 7.0)]], 2.0)
+    domain = AllowedLoads([HalfSpace(*row) for row in [*rows, ("fan", np.ones(3), 7.0)]], 2.0)
     factors, _ = domain.reach(np.array([1.0, 0, 0]), np.array([[1.0, 0, 0], [3, 2, 2], [-1, 0, 0]]))
     assert factors == pytest.approx([3, 6 / 7, 1])
     assert domain.reach(np.array([1.0, 3, 0]), np.array([[1.0, 0, 0], [0, -1, 0]]))[0] == pytest.approx([0, 5])
@@ -140,6 +141,92 @@ def test_a_strips_boundaries_enclose_the_exact_one_under_a_moment():
     assert 0.7 * meyerhof.area < inner.area < 1.15 * meyerhof.area and outer.area < 1.6 * meyerhof.area
 
 
+def sloped(mirror=1, **tables):
+    surface = (np.array([[-20, 3], [1.5, 3], [6, 0], [20, 0]]) * [mirror, 1] + [100, 50]).tolist()
+    ground = {"surface": surface[::mirror], "bedrock": [[80, 48], [120, 48]]}
+    return la.Case({"width": 2, "x": 100}, {"cohesion": 40, "unit_weight": 18}, ground=ground, **tables)
+
+
+QUICK = {"diagram": "V-H", "points": 4, "gap": 0.15, "time_limit": 600}
+
+
+def test_a_section_and_its_mirror_image_have_mirrored_envelopes():
+    found = [la.envelope(sloped(sign), "fan", kh=0.1 * sign, **QUICK) for sign in (1, -1)]
+    outward, inward = (
+        [each.limit([1, lean * 0.2 * sign, 0]).vertical for each, sign in zip(found, (1, -1), strict=True)]
+        for lean in (1, -1)
+    )
+    assert outward[0] == pytest.approx(outward[1], rel=0.01) and inward[0] == pytest.approx(inward[1], rel=0.01)
+    assert inward[0] > 1.1 * outward[0] and found[0].diagrams[0].name == "N-V"
+
+
+def test_a_weak_zone_on_one_side_is_not_mirrored():
+    soft = {"cohesion": 1, "zone": [[1, 0], [1, -2], [5, -2], [5, 0]]}
+    case = la.Case(STRIP.footing, [{"cohesion": 10}, soft])
+    found = la.envelope(case, "bounds", **QUICK)
+    away = la.solve(case.with_values(inclination=-10), gap=0.15).lower * 2
+    lean = math.tan(math.radians(10))
+    assert found.limit([1, lean, 0]).vertical < away <= found.limit([1, -lean, 0], search=False).vertical
+
+
+def test_the_cases_own_path_starts_at_the_held_load_in_its_own_units():
+    load = {"horizontal": 1000, "hold": ["horizontal"]}
+    found = la.envelope(la.Case({"width": 2}, {"cohesion": 1000}, load=load, units="US"), "fan", **QUICK)
+    peaks = found.peaks()
+    assert peaks["case"].horizontal == 1000 and 1 <= peaks["case"].vertical / (2000 * green(0.5)) < 1.01
+    assert 1 <= peaks["vertical"].vertical / (2000 * green(0)) < 1.01
+    assert found.labels() == ["N (lbf/ft)", "V (lbf/ft)", "M (lbf·ft/ft)"] and "kN" not in str(found)
+
+
+def test_a_method_that_does_not_apply_gives_way_to_bounds_unless_it_was_named(monkeypatch):
+    def refuse(case, settings):
+        raise NotApplicable("soil.zone: not here")
+
+    for name in ("fan", "spiral"):
+        monkeypatch.setattr(f"limitanalysis.mechanisms.families.{name}.{name}", refuse)
+    assert "finite elements" in la.envelope(STRIP, **QUICK).diagrams[0].mechanisms
+    with pytest.raises(la.InputError, match=r"fan does not apply: soil\.zone"):
+        la.envelope(STRIP, "fan", **QUICK)
+
+
+def test_a_raft_that_heaves_has_a_least_load_as_in_solve():
+    """The soil beside it weighs 108 kPa. With no strength above the base, (2 + π) c = 62 kPa either way is borne."""
+    soil, ground = {"cohesion": 12, "unit_weight": 18}, {"bedrock_depth": 18}
+    case = la.Case({"width": 10, "embedment": 6}, soil, ground=ground, load={"vertical": 100})
+    found, solved = la.envelope(case, inner=True, **QUICK), la.solve(case, gap=0.15)
+    (diagram,), peaks, least = found.diagrams, found.peaks(), solved.answer().details["least"]
+    assert found.status == solved.status == "ok"
+    assert 100 < peaks["least"].vertical <= 10 * min(least["upper"], 108 - 61.7)
+    assert 10 * solved.lower <= peaks["vertical"].vertical < 2200
+    assert 10 * least["lower"] <= diagram.inner[:, 0].min() and diagram.inner[:, 0].max() <= 10 * solved.upper
+    outer, inner = shapely.Polygon(diagram.outer[:, :2]), shapely.Polygon(diagram.inner[:, :2])
+    assert inner.contains(shapely.Point(1080, 0)) and not outer.contains(shapely.Point(100, 0))
+
+
+def test_an_earthquake_hides_no_weak_layer_as_in_solve():
+    soil = [{"cohesion": 100, "unit_weight": 19, "thickness": 3.2}, {"cohesion": 12, "unit_weight": 16}]
+    case = la.Case({"width": 3}, soil, seismic={"kh": 0.2}, load={"vertical": 1000})
+    found, solved = la.envelope(case, "bounds", inner=True, **QUICK), la.solve(case, gap=0.15)
+    still, shaken = (found.peaks(kh)["case"].vertical for kh in (0, 0.2))
+    assert found.statuses == {0: "ok", 0.2: solved.status} and solved.status == "ok"
+    assert 3 * solved.lower <= shaken < 3 * solved.upper * 1.15 and shaken < still < 1000
+    assert "is shaken" in " ".join(found.warnings) and "no inner boundary" not in " ".join(found.warnings)
+
+
+def test_a_pier_under_water_is_safe_only_above_its_uplift():
+    case = la.Case({"width": 4}, {"cohesion": 30, "unit_weight": 21}, ground={"water_depth": -8})
+    (diagram,) = la.envelope(case, "bounds", inner=True, **QUICK).diagrams
+    assert diagram.inner[:, 0].min() >= diagram.outer[:, 0].min() == pytest.approx(9.81 * 8 * 4)
+
+
+def test_only_the_grounds_own_failure_is_ground_unstable():
+    heaving = la.envelope(DISC.with_values(surcharge=20), "circle-families", points=8)
+    assert heaving.status == "ok" and 20 - 7 < heaving.peaks()["least"].vertical / math.pi < 20 - 6.05
+    assert all(len(diagram.outer) for diagram in heaving.diagrams)
+    cut = la.Case({"width": 2}, {"cohesion": 10, "unit_weight": 20}, ground={"slope_angle": 80, "slope_height": 5})
+    assert la.envelope(cut, **QUICK).status == la.solve(cut).status == "ground_unstable"
+
+
 def test_the_command_writes_every_file(tmp_path, monkeypatch, capsys):
     options = ["--method", "Circle-Families", "--kh", 0.2, "--points", 12, "--vertical", 4000, "--vertical", 1e6]
     code, out, _ = command(monkeypatch, capsys, TANK, *options, "--dimensionless", "--json", "--out", tmp_path)
@@ -162,7 +249,7 @@ def test_the_command_writes_every_file(tmp_path, monkeypatch, capsys):
     [
         (["--inner"], "no lower bound for a circle"),
         (["--method", "fan"], "Allowed: circle-families, circle-field"),
-        (["--kh", -0.1], "seismic.kh = -0.1"),
+        (["--kh", -11], "seismic.kh = -11"),
         (["--kh", "nan"], "finite"),
         (["--diagram", "N-H"], "Allowed: N-V, N-M, V-M"),
         (["--vertical", 0], "vertical = 0"),
@@ -183,6 +270,7 @@ def test_bad_questions_are_named(disc):
         (lambda: disc.greatest("momnet"), "Did you mean 'moment'"),
         (lambda: disc.greatest("moment", vertical=1e3), "no greatest moment"),
         (lambda: disc.export("envelope.xlsx"), ".csv"),
+        (lambda: la.envelope(la.Case(None, {"cohesion": 10})), r"no \[footing\]"),
         (lambda: la.envelope("tank.toml"), "read_case"),
     ]:
         with pytest.raises(la.InputError, match=words):

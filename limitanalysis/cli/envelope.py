@@ -23,16 +23,17 @@ def envelope(
         ),
     ] = None,
     kh: Annotated[
-        list[float] | None, typer.Option(help="A level of soil inertia. Repeatable; 0 and the case's if absent.")
+        list[float] | None, typer.Option(help="A value of kh for the soil. Repeatable; 0 and the case's if absent.")
     ] = None,
     diagram: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Repeatable: N-V, N-M, V-M. All if absent.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Repeatable: N-V (or V-H), N-M, V-M (or H-M). All if absent."),
     ] = None,
     vertical: Annotated[
         list[float] | None,
-        typer.Option(help="The N of a V-M diagram, in kN or kN/m. Repeatable; load.vertical or N max / 3 if absent."),
+        typer.Option(help="The N of a V-M diagram, as a force. Repeatable; load.vertical or N max / 3 if absent."),
     ] = None,
-    inner: Annotated[bool, typer.Option("--inner", help="Bound a strip's domain from inside too.")] = False,
+    inner: Annotated[bool, typer.Option("--inner", help="Bound a strip's envelope from inside too.")] = False,
     dimensionless: Annotated[bool, typer.Option("--dimensionless", help="Divide loads by c0 A, or by N max.")] = False,
     points: Annotated[int, typer.Option(help="Load paths in each diagram.")] = 100,
     gap: Annotated[float, typer.Option(help="For a strip, the gap between the bounds on each path.")] = DEFAULT_GAP,
@@ -46,7 +47,7 @@ def envelope(
     ] = None,
     encoding: Encoding = None,
 ) -> None:
-    """Draw the N-V, N-M and V-M diagrams of a footing at several levels of inertia."""
+    """Draw a footing's failure envelope in vertical force N, shear V and moment M, at several values of kh."""
     from limitanalysis.studies.envelope import study
     from limitanalysis.studies.envelope.summary import as_text
 

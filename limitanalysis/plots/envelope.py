@@ -14,11 +14,11 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from geometry.plane import Floats
-from limitanalysis.circle.clay import Clay
 from limitanalysis.plots.figure import new_figure, save, set_title
 from limitanalysis.plots.section import INK, LOAD
-from limitanalysis.studies.envelope.level import Diagram, own_load
-from limitanalysis.studies.envelope.load_domain import MECHANISMS
+from limitanalysis.problem.disc import Disc
+from limitanalysis.studies.envelope.half_spaces import MECHANISMS
+from limitanalysis.studies.envelope.level import Diagram, own_path
 from limitanalysis.studies.envelope.result import Envelope
 from limitanalysis.studies.envelope.summary import VERDICTS
 
@@ -33,6 +33,7 @@ _PALETTE = (
     "#e69f00",
     "#cc79a7",
     "#cccccc",
+    "#332288",
 )
 _COLOURS = dict(zip(MECHANISMS, _PALETTE, strict=True))
 _DASHES = ((), (4, 1.5), (1, 1), (5, 1, 1, 1), (8, 2), (2, 2), (5, 1, 1, 1, 1, 1), (1, 2.5))
@@ -40,7 +41,7 @@ _SAFE = "#009e73"
 
 
 def diagrams(envelope: Envelope, dimensionless: bool, path: str | PathLike[str] | None) -> Figure:
-    """One panel for each diagram, with a line for each level of inertia."""
+    """One panel for each diagram, with a line for each value of kh."""
     every, (units, names), labels = envelope.diagrams, envelope.units(dimensionless), envelope.labels(dimensionless)
     planes, dashes = (
         list(dict.fromkeys(each.plane for each in every)),
@@ -54,7 +55,8 @@ def diagrams(envelope: Envelope, dimensionless: bool, path: str | PathLike[str] 
         for each in every:
             if each.plane == plane:
                 _draw(axes, each, units, dashes[each.kh])
-        working = own_load(envelope.case) * (envelope.case.load.vertical or math.nan)
+        start, towards = own_path(envelope.case)
+        working = start + towards * (envelope.case.load.vertical or math.nan)
         if working[held] == plane.value:
             axes.plot(*(working / units)[plane.axes], "o", color=LOAD, label="working load")
         title = f"{plane.name.replace('-', '–')} at {'NVM'[held]} = {plane.value / units[held]:.4g}"
@@ -115,9 +117,9 @@ def _keys(mechanisms: Iterable[str]) -> list[Line2D | Patch]:
 def _level(envelope: Envelope, kh: float, dimensionless: bool) -> str:
     """For a circle without dimensions, the inertia is also given as F = kh γ r / (π c₀)."""
     case, status, label = envelope.case, envelope.statuses[kh], f"kh = {kh:g}"
-    if dimensionless and case.footing.shape == "circle" and case.soil[0].cohesion:
-        clay = Clay.of(case)
-        label += f", F = {kh * clay.soil_mass / (math.pi * clay.cohesion):.3g}"
+    if dimensionless and case.given_footing.shape == "circle" and case.soil[0].cohesion:
+        disc = Disc.of(case.with_values(kh=kh))
+        label += f", F = {disc.soil_inertia / (math.pi * disc.cohesion):.3g}"
     return label if status == "ok" else f"{label}: {VERDICTS[status]}"
 
 

@@ -12,7 +12,7 @@ from limitanalysis.errors import InputError
 from limitanalysis.files.mesh_file import FORMATS, write_mesh
 from limitanalysis.files.text import write_json, writing
 from limitanalysis.results.result import FORMAT, FieldMesh
-from limitanalysis.studies.envelope.load_domain import MECHANISMS, Limit
+from limitanalysis.studies.envelope.half_spaces import MECHANISMS, Limit
 from limitanalysis.studies.envelope.result import LOADS, Envelope
 
 

@@ -16,8 +16,8 @@ from limitanalysis.case.case import Case
 from limitanalysis.errors import InputError, unknown
 from limitanalysis.results.result import Status
 from limitanalysis.settings import Settings
-from limitanalysis.studies.envelope.level import HORIZONTAL, MOMENT, ORIGIN, VERTICAL, Diagram, Level, Plane, own_load
-from limitanalysis.studies.envelope.load_domain import Limit
+from limitanalysis.studies.envelope.half_spaces import ORIGIN, Limit
+from limitanalysis.studies.envelope.level import HORIZONTAL, MOMENT, VERTICAL, Diagram, Level, Plane, own_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,7 +35,7 @@ class Request(NamedTuple):
 
 
 class Envelope:
-    """The domain of loads (N, V, M) of a footing at each level of inertia: in kN and kNm, per metre for a strip.
+    """The failure envelope in (N, V, M) of a footing at each value of kh, in the case's units; per length for a strip.
 
     N presses down, V acts towards +x, and M is N × eccentricity. A question adds mechanisms where it is asked, so the
     boundaries can only move inwards. Where ``kh`` is not given, it is the case's own if that is a level.
@@ -54,7 +54,7 @@ class Envelope:
 
     @property
     def status(self) -> Status:
-        """``ok`` if some level has a domain, and otherwise the status of the least kh."""
+        """``ok`` if some kh has an envelope, and otherwise the status of the one nearest to 0."""
         statuses = list(self.statuses.values())
         return "ok" if "ok" in statuses else statuses[0]
 
@@ -131,21 +131,26 @@ class Envelope:
         return found
 
     def peaks(self, kh: float | None = None) -> dict[str, Limit | None]:
-        """The limits of N alone and of the case's own load, and the greatest V without M and M without V."""
+        """The limits of N alone and of the case's own load, and the greatest V without M and M without V.
+
+        Where a light footing fails too, ``least`` is the N alone under which it does.
+        """
         level = self._level(kh)
         if level.kh not in self._peaks or self._peaks[level.kh][0] != len(level.half_spaces):
             found = {"vertical": level.limit(ORIGIN, np.eye(3)[VERTICAL])}
+            if level.status == "ok" and level.allowed.span(np.eye(3)[VERTICAL])[0]:
+                found["least"] = _least_vertical(level)
             for axis, other in ((HORIZONTAL, MOMENT), (MOMENT, HORIZONTAL)):
                 if Plane(other) in self._request.planes:
                     found[LOADS[axis]] = level.greatest(axis, {other: 0.0})
-            found["case"] = level.limit(ORIGIN, own_load(level.case))
+            found["case"] = level.limit(*own_path(level.case))
             self._peaks[level.kh] = len(level.half_spaces), found
         return dict(self._peaks[level.kh][1]) if level.status == "ok" else {}
 
     def has_surface(self, kh: float | None = None) -> bool:
-        """Whether a level's domain is a closed body, and not empty, flat or endless."""
+        """Whether an envelope is a closed body, and not empty, flat or endless."""
         level = self._level(kh)
-        return self.case.footing.rotation and level.status == "ok" and level.domain.centre() is not None
+        return self.case.given_footing.rotation and level.status == "ok" and level.allowed.centre() is not None
 
     def surface(self, kh: float | None = None) -> tuple[Floats, Integers, list[str]]:
         """The outer boundary in (N, V, M): points, outward triangles, and the mechanism of each."""
@@ -156,29 +161,30 @@ class Envelope:
                 if level.status != "ok"
                 else "the base bears no shear, which leaves it flat"
             )
-            reason = reason if self.case.footing.rotation else "footing.rotation = false leaves the moment free"
-            raise InputError(f"the domain under kh = {level.kh:g} has no surface: {reason}")
+            reason = reason if self.case.given_footing.rotation else "footing.rotation = false leaves the moment free"
+            raise InputError(f"the envelope under kh = {level.kh:g} has no surface: {reason}")
         if level.kh not in self._swept:
             level.sweep_surface(min(4 * self._request.points, 1000))
             self._swept.add(level.kh)
-        return level.domain.surface()
+        return level.allowed.surface()
 
     def units(self, dimensionless: bool = False) -> tuple[Floats, list[str]]:
         """What (N, V, M) are divided by in files and pictures, and the name of each divisor.
 
         Without dimensions the force is c0 × the base's area on clay that has strength at the base, and on other soil
-        the greatest N at the least kh. The moment is that force × the width.
+        the greatest N at the kh nearest to 0. The moment is that force × the width.
         """
-        case, circle = self.case, self.case.footing.shape == "circle"
+        case, circle = self.case, self.case.given_footing.shape == "circle"
         if not dimensionless:
-            return np.ones(3), ["kN", "kN", "kNm"] if circle else ["kN/m", "kN/m", "kNm/m"]
-        layer = int(np.searchsorted(case.layer_depths, case.footing.embedment, side="right")) - 1
-        soil, depth = case.soil[layer], case.footing.embedment - case.layer_depths[layer]
-        name, force = "c0 A", (soil.cohesion + soil.cohesion_gradient * depth) * case.base_area
-        if soil.friction_angle or not force:
-            standing = [level.domain.units[0] for level in self._levels.values() if level.status == "ok"]
+            moment = case.unit_system.moment + f"/{case.unit_system.length}" * (not circle)
+            return np.ones(3), [case.force_unit, case.force_unit, moment]
+        problem = next(iter(self._levels.values())).source.problem
+        soil = case.soil[problem.layers[problem.base_zone]]
+        name, force = "c0 A", float(problem.cohesion(np.zeros(2), problem.base_zone)) * problem.force
+        if soil.friction_angle or soil.hoek_brown or not force:
+            standing = [level.allowed.units[0] for level in self._levels.values() if level.status == "ok"]
             name, force = "N0", float(standing[0]) if standing else 1.0
-        return force * np.array([1, 1, case.footing.width]), [name, name, f"{name} {'D' if circle else 'B'}"]
+        return force * np.array([1, 1, case.given_footing.width]), [name, name, f"{name} {'D' if circle else 'B'}"]
 
     def labels(self, dimensionless: bool = False) -> list[str]:
         """The headings of N, V and M, with their units."""
@@ -222,6 +228,12 @@ class Envelope:
         from limitanalysis.studies.envelope.summary import as_html
 
         return as_html(self)
+
+
+def _least_vertical(level: Level) -> Limit | None:
+    down = np.eye(3)[VERTICAL]
+    found = level.limit(np.mean(level.allowed.span(down)) * down, -down)
+    return found and replace(found, factor=found.vertical)
 
 
 def _load(name: str, values: Sequence[float]) -> Floats:

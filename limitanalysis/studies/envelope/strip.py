@@ -1,4 +1,4 @@
-"""The domain of loads of a strip footing: verified mechanisms outside, and lower bounds inside."""
+"""The mechanisms and the safe loads of a strip footing, from the methods of ``solve``."""
 
 import math
 from collections.abc import Sequence
@@ -10,137 +10,145 @@ import numpy as np
 
 from geometry.mechanism import Mechanism
 from geometry.plane import Floats, ShapeError
+from limitanalysis import methods as table
 from limitanalysis.case.case import Case
-from limitanalysis.elements.stability import ground_stability
+from limitanalysis.elements.fields import VelocityField
+from limitanalysis.errors import NotApplicable
 from limitanalysis.mechanisms.bound import bound
 from limitanalysis.mechanisms.field import BlockField
-from limitanalysis.methods import named
+from limitanalysis.problem.contact import contact_limits
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.screening import slide
-from limitanalysis.results.result import Answer
+from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import Settings
 from limitanalysis.studies.envelope.blocks import QuickShapes
-from limitanalysis.studies.envelope.level import ORIGIN, Depth, Level
-from limitanalysis.studies.envelope.load_domain import NO_PULL, HalfSpace
+from limitanalysis.studies.envelope.half_spaces import ORIGIN, AllowedLoads, half_space
+from limitanalysis.studies.envelope.source import Findings, Purpose, Source, with_direction
 
 #: A case's load has a vertical part, so V and M / width are tried only up to this many times N.
 _FLATTEST = 30.0
-#: A load on the very limit of sliding or overturning would be screened out, so one a little inside is tried.
+#: A load on the very limit of sliding or overturning has no capacity, so one a little inside is tried.
 _INSIDE = 0.98
 #: Fans and spirals cannot shear the soil under a turning footing. Beyond this eccentricity, in widths, that shows.
 _CENTRAL = 1e-3
-#: Seconds for one search, however much time there is for the whole.
-_LONGEST = 30.0
+#: Fans and spirals whose vertical load is this many times that of the finite elements do not suit the ground.
+_UNSUITED = 1.1
+#: The share of the whole time for one search, and its most seconds. The first also settles whether the ground stands.
+_USUAL, _FIRST = (1 / 8, 30.0), (1 / 2, 60.0)
 _LOOSE = "Under a moment, fans and spirals can lie far outside the true boundary: method 'bounds' is much sharper."
 
-
-def levels(cases: Sequence[Case], methods: Sequence[str]) -> list[Level]:
-    """One level for each case. A shape that is found for one is tried on all."""
-    siblings: list[StripLevel] = []
-    shapes = QuickShapes(methods)
-    siblings += [StripLevel(case, methods, shapes, siblings) for case in cases]
-    return list(siblings)
+#: A mechanism of blocks, the load per unit of vertical force for which it was found, and its method.
+Shape = tuple[Mechanism, Floats, str]
 
 
-class StripLevel(Level):
+def sources(cases: Sequence[Case], methods: Sequence[str], named: Sequence[str]) -> list[Source]:
+    """One for each case. A method that was ``named`` must apply; any other gives way to ``bounds``."""
+    shapes = QuickShapes()
+    return [StripSource(case, methods, named, shapes) for case in cases]
+
+
+class StripSource(Source):
     """A strip under one kh."""
 
-    tolerance, patience = 0.03, 5
+    tolerance, max_searches = 0.03, 5
 
-    def __init__(self, case: Case, methods: Sequence[str], shapes: QuickShapes, siblings: list["StripLevel"]) -> None:
+    def __init__(self, case: Case, methods: Sequence[str], named: Sequence[str], shapes: QuickShapes) -> None:
         super().__init__(case)
-        self._methods, self._siblings, self._problem = methods, siblings, Problem.of(case)
-        self._shapes = shapes
-        self._contact: list[HalfSpace] = []
+        self._methods, self._named, self._shapes = list(methods), named, shapes
 
-    def open(self, settings: Settings) -> None:
-        """What the contact can bear: no pull, and a limited shear."""
-        problem, footing = self._problem, self.case.footing
-        force = problem.stress * problem.length
-        uplift = problem.uplift[1] * force
-        if slide(problem) is not None:
-            self.status = "ground_unstable"
-        if footing.embedment:
-            self.half_spaces.append(HalfSpace(NO_PULL, np.array([-1.0, 0, 0]), 0.0))
-        else:
-            contact = problem.criteria[problem.base_band].contact(footing.roughness)
-            adhesion = contact.adhesion * float(problem.cohesion(0.0, problem.base_band)) * force
-            for sign in (1, -1):
-                motion = np.array([-contact.friction, sign, 0])
-                self.half_spaces.append(HalfSpace("sliding", motion, adhesion - contact.friction * uplift))
-                tipping = np.array([-1, 0, 2 * sign * footing.rotation / footing.width])
-                self.half_spaces.append(HalfSpace("overturning" if footing.rotation else NO_PULL, tipping, -uplift))
-        self._contact = list(self.half_spaces)
+    def vertical(self, settings: Settings) -> Findings:
+        """Every method. From then on ``bounds`` serves alone if blocks miss the collapse, or if light loads heave."""
+        ray, answers = np.array([1.0, 0, 0]), list[Answer]()
+        for method in sorted(self._methods, key=lambda name: name != "bounds"):
+            if not any(answer.capacity == 0 and answer.kind == "upper" for answer in answers):
+                answers += self._run(
+                    method, self.problem.case, _restarted(settings, _FIRST if method == "bounds" else _USUAL)
+                )
+        blocks = min((each.capacity or math.inf for each in answers if each.method != "bounds"), default=math.inf)
+        for answer in answers:
+            field = answer.field
+            if isinstance(field, VelocityField) and (field.least or blocks > _UNSUITED * (answer.capacity or 0.0)):
+                self._methods = ["bounds"]
+        return self._findings(answers, ray)
 
-    def open_inner(self, settings: Settings) -> None:
-        """The unloaded footing is a safe load only if the ground is shown to stand."""
-        if ground_stability(self.case, _restarted(settings), decide=True).lower >= 1:
-            self.safe.append(np.array([self._problem.uplift[1] * self._problem.stress * self._problem.length, 0, 0]))
-
-    def probe(self, load: Floats, settings: Settings, depth: Depth) -> None:
+    def probe(self, load: Floats, allowed: AllowedLoads, settings: Settings, purpose: Purpose) -> Findings:
         """Solve the case that has this load's inclination and eccentricity."""
         ray = self._ray(load)
-        case, methods, turning = self._loaded(ray), list(self._methods), abs(ray[2]) > _CENTRAL * self._problem.length
-        if depth == "lower" or (turning and "bounds" in methods):
-            methods = ["bounds"]
-        elif turning:
-            self.warnings[_LOOSE] = None
-        if depth != "full" and load[1:].any():
+        case, turning = self._loaded(ray), abs(ray[2]) > _CENTRAL * self.problem.length
+        methods = ["bounds"] if purpose == "lower" or (turning and "bounds" in self._methods) else self._methods
+        if purpose != "full" and load[1:].any():
             # A light load is a small part of a diagram, and its bracket is slow to close.
-            domain = self.domain
-            size = np.abs(ray * domain.reach(ORIGIN, ray[None])[0] / domain.units).max()
+            size = np.abs(ray * min(allowed.reach(ORIGIN, ray[None])[0][0], allowed.units[0]) / allowed.units).max()
             settings = replace(settings, gap=max(settings.gap, min(settings.gap / max(3 * size, 1e-3), 1.0)))
-        if depth == "quick" and methods != ["bounds"]:
-            answers = list(self._shapes.answers(Problem.of(case), _restarted(settings)))
-        else:
-            answers = [answer for method in methods for answer in named(method).run(case, _restarted(settings))]
-        for answer in answers:
-            self._take(answer, ray)
-            if isinstance(answer.field, BlockField) and answer.status == "ok":
-                self._lend(answer.field.mechanism, ray, answer.method)
+        settings, answers = replace(settings, sensitivity=False), []
+        if purpose == "quick" and methods != ["bounds"]:
+            answers = list(self._shapes.answers(Problem.of(case), methods, _restarted(settings)))
+            methods = ["bounds"] if "bounds" in methods and not answers else []
+        for method in list(methods):
+            answers += self._run(method, case, _restarted(settings))
+        findings = self._findings(answers, ray)
+        findings.warnings += [_LOOSE] * bool(turning and purpose != "lower" and "bounds" not in self._methods)
+        return findings
+
+    def borrow(self, shapes: list[Shape]) -> Findings:
+        """Solve the same blocks again, which costs little beside a search."""
+        findings = Findings()
+        for mechanism, ray, method in shapes:
+            with suppress(ShapeError):
+                answer = bound(Problem.of(self._loaded(ray)), mechanism, method)
+                findings.mechanisms += self._findings([answer], ray).mechanisms
+        return findings
+
+    def _run(self, method: str, case: Case, settings: Settings) -> list[Answer]:
+        try:
+            answers = table.named(method).run(case, settings)
+        except NotApplicable as error:
+            if method in self._named or method == "bounds":
+                raise NotApplicable(f"{method} does not apply: {error}") from None
+            self._methods = [each for each in self._methods if each != method]
+            return []
         # Method ``bounds`` hears Ctrl-C itself, and only says so.
         if any(answer.details.get("ended_by") == "interrupt" for answer in answers):
             raise KeyboardInterrupt
-
-    def _lend(self, mechanism: Mechanism, ray: Floats, method: str) -> None:
-        """Solve the same shapes under the other levels of inertia, which costs little beside a search."""
-        for level in self._siblings:
-            if level is not self and level.status == "ok":
-                with suppress(ShapeError):
-                    level._take(bound(Problem.of(level._loaded(ray)), mechanism, method), ray)
+        return answers
 
     def _ray(self, load: Floats) -> Floats:
         """The load per unit of its vertical force."""
-        sideways = max(abs(load[1]), abs(load[2]) / self.case.footing.width)
+        problem = self.problem
+        sideways = max(abs(load[1]), abs(load[2]) / problem.length)
         leaning = load[1:] / max(load[0], sideways / _FLATTEST, 1e-100)
-        for _, motion, limit in self._contact:
+        for each in contact_limits(problem):
+            _, motion, limit = half_space(
+                each.name, problem, each.motion, each.dissipation - problem.uplift @ each.motion
+            )
             if limit <= 0 and motion[1:] @ leaning > -_INSIDE * motion[0] > 0:
                 leaning *= -_INSIDE * motion[0] / (motion[1:] @ leaning)
         return np.array([1.0, *leaning])
 
     def _loaded(self, ray: Floats) -> Case:
-        return self.case.with_values(inclination=math.degrees(math.atan(ray[1])), eccentricity=ray[2], kh_structure=0)
+        return with_direction(self.case, math.degrees(math.atan(ray[1])), float(ray[2]))
 
-    def _take(self, answer: Answer, ray: Floats) -> None:
-        """A lower bound is a safe load. An upper bound's field is a half-space, whatever load it was found for."""
-        width = self.case.footing.width
-        # A search that stopped early still gives a true bound, and the envelope tells how sharp the whole is.
-        self.warnings |= dict.fromkeys(warning for warning in answer.warnings if "stopped" not in warning)
-        if answer.status == "ground_unstable" or (answer.status == "no_capacity" and not ray[1:].any()):
-            self.status = answer.status
-        elif answer.kind == "lower" and answer.capacity:
-            self.safe += self.images(ray * answer.capacity * width)
-        elif answer.kind == "upper" and "footing" in answer.details:
-            (u, v, omega), powers = answer.details["footing"], answer.details["balance"]
-            work = sum(powers[name] for name in ("body_forces", "surcharge", "uplift"))
-            limit = powers["dissipation"] + powers["charge"] - work
-            name = "finite elements" if answer.method == "bounds" else answer.method
-            if isinstance(answer.field, BlockField) and answer.field.at_rest:
-                name = "sliding" if abs(u) > abs(omega) * width else "overturning"
-            self.half_spaces += [HalfSpace(name, motion, limit) for motion in self.images(np.array([-v, u, -omega]))]
+    def _findings(self, answers: Sequence[Answer], ray: Floats) -> Findings:
+        """A velocity field limits every load, whichever it was found for. A stress field bears its own alone."""
+        findings = Findings(status=Result(self.case, tuple(answers)).status)
+        for answer in answers:
+            field = answer.field
+            # A search that stopped early still gives a true bound, and the envelope tells how sharp the whole is.
+            findings.warnings += [warning for warning in answer.warnings if "stopped" not in warning]
+            if answer.kind == "lower" and answer.capacity:
+                pressures = [answer.capacity, answer.details["least"]["upper"]]
+                findings.safe += [ray * each * self.case.base_area for each in pressures if each is not None]
+            elif isinstance(field, VelocityField):
+                findings.mechanisms += [("finite elements", each) for each in (field.powers, field.least) if each]
+            elif isinstance(field, BlockField):
+                u, _, omega = np.abs(field.powers.motion)
+                name = ("sliding" if u > omega else "overturning") if field.at_rest else answer.method
+                findings.mechanisms.append((name if answer.method != "bounds" else "sliding", field.powers))
+                findings.shapes += [(field.mechanism, ray, answer.method)] * (answer.status == "ok")
+        return findings
 
 
-def _restarted(settings: Settings) -> Settings:
-    """For one silent search, which may take a share of the whole time."""
-    share = max(min(settings.time_limit / 8, settings.remaining, _LONGEST), 0.1)
-    return replace(settings, time_limit=share, progress=None, started=monotonic())
+def _restarted(settings: Settings, allowance: tuple[float, float] = _USUAL) -> Settings:
+    """For one silent search."""
+    share, longest = allowance
+    seconds = max(min(share * settings.time_limit, settings.remaining, longest), 0.1)
+    return replace(settings, time_limit=seconds, progress=None, started=monotonic())

@@ -3,7 +3,13 @@
 from limitanalysis.results.summary import html_block, number, text_block
 from limitanalysis.studies.envelope.result import Envelope
 
-_PEAKS = {"vertical": "N alone", "horizontal": "greatest V", "moment": "greatest M", "case": "the case's load"}
+_PEAKS = {
+    "vertical": "N alone",
+    "horizontal": "greatest V",
+    "moment": "greatest M",
+    "case": "the case's load",
+    "least": "least N alone",
+}
 VERDICTS = {
     "ground_unstable": "the ground fails with no load on the footing",
     "no_capacity": "the footing cannot bear a load of any size",
@@ -19,14 +25,17 @@ def _parts(envelope: Envelope, dimensionless: bool) -> tuple[list[str], list[lis
             remarks.append(f"Under kh = {kh:g} {VERDICTS[status]}.")
         for name, peak in envelope.peaks(kh).items():
             if peak is not None:
-                loads = ["-" * bool(value < 0) + number(abs(value), "upper") for value in peak.load / units]
+                loads = [
+                    "-" * bool(value < 0) + number(abs(value), "lower" if name == "least" else "upper")
+                    for value in peak.load / units
+                ]
                 rows.append([f"{kh:g}", _PEAKS[name], *loads, peak.mechanism])
     if dimensionless:
         remarks.append(f"{names[0]} = {units[0]:.6g} {envelope.units(False)[1][0]}.")
     if any(len(diagram.inner) for diagram in envelope.diagrams):
         remarks.append("The table is of the outer boundary. The footing bears every load within the inner one.")
     elif envelope.status == "ok":
-        remarks.append("These are upper bounds, on the unsafe side: the true domain of loads may be smaller.")
+        remarks.append("These are upper bounds, on the unsafe side: the true envelope may be smaller.")
     heads = [envelope.case.title, "Loads at which the footing collapses"]
     return heads, rows if rows[1:] else [], remarks + [f"Warning: {warning}" for warning in envelope.warnings]
 

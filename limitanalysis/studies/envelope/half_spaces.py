@@ -1,4 +1,4 @@
-"""The domain of loads (N, V, M) that a set of mechanisms allows, in kN and m.
+"""The loads (N, V, M) that a set of mechanisms allows, in the case's units.
 
 N presses down, V acts towards +x, and M = N × eccentricity presses down the edge at +x. Each mechanism allows a
 half-space, so their intersection is a convex body that holds every load that the footing can bear.
@@ -15,15 +15,17 @@ from geometry import polytope
 from geometry.plane import Floats, Integers
 from limitanalysis.cone.program import Program
 from limitanalysis.cone.solver import solve_directly
+from limitanalysis.problem.problem import Problem
 
 #: The side N = 0 of a diagram where no mechanism closes it, as beside an embedded footing: a pull is not studied.
 NO_PULL = "N = 0"
 #: A mesh of the surface numbers them in this order.
 MECHANISMS = (
     *("overturning", "sliding", "translational", "rotational", "shear-rotational", "free field"),
-    *("fan", "spiral", "finite elements", NO_PULL),
+    *("fan", "spiral", "finite elements", NO_PULL, "floating"),
 )
-#: In the domain's own units, in which it is about one across.
+ORIGIN = np.zeros(3)
+#: In the units in which the body is about one across.
 _ROUNDING = 1e-9
 
 
@@ -35,9 +37,15 @@ class HalfSpace(NamedTuple):
     limit: float
 
 
+def half_space(mechanism: str, problem: Problem, motion: Floats, limit: float) -> HalfSpace:
+    """That of a footing's motion (u, v, ω), in which its load may do so much work; both in the problem's units."""
+    u, v, omega = motion
+    return HalfSpace(mechanism, np.array([-v, u, -omega / problem.length]), float(limit * problem.force))
+
+
 @dataclass(frozen=True)
 class Limit:
-    """A load at which the footing is known to collapse: kN and kNm, per metre for a strip."""
+    """A load at which the footing is known to collapse, in the case's units; per length for a strip."""
 
     vertical: float
     horizontal: float
@@ -57,10 +65,10 @@ class Limit:
         return np.array([self.vertical, self.horizontal, self.moment])
 
 
-class Domain:
-    """The intersection of half-spaces, under a footing of this width."""
+class AllowedLoads:
+    """The intersection of half-spaces, under a footing of this width. ``force`` is about what it bears."""
 
-    def __init__(self, half_spaces: Sequence[HalfSpace], width: float) -> None:
+    def __init__(self, half_spaces: Sequence[HalfSpace], width: float, force: float = 1.0) -> None:
         self.mechanisms = [each.mechanism for each in half_spaces]
         motions, limits = (
             np.array([each.motion for each in half_spaces]),
@@ -68,19 +76,19 @@ class Domain:
         )
         sinking = motions[:, 0] > _ROUNDING * np.abs(motions * [1, 1, width]).max(axis=1)
         greatest = (limits[sinking] / motions[sinking, 0]).min(initial=math.inf)
-        #: The units in which the domain is about one across, and is stored.
-        self.units = (greatest if 0 < greatest < math.inf else 1.0) * np.array([1, 0.5, width / 4])
+        #: The units in which the body is about one across, and is stored.
+        self.units = (greatest if 0 < greatest < math.inf else force) * np.array([1, 0.5, width / 4])
         sizes = np.linalg.norm(motions * self.units, axis=1)
         self._normals, self._limits = motions * self.units / sizes[:, None], limits / sizes
 
     def holds(self, loads: Floats) -> bool:
-        """Whether all these loads lie in the domain."""
+        """Whether all these loads lie in the body."""
         return bool((loads / self.units @ self._normals.T <= self._limits + 1e3 * _ROUNDING).all())
 
     def reach(self, start: Floats, directions: Floats) -> tuple[Floats, Integers]:
-        """The factor at which each path leaves the domain, and the half-space that stops it.
+        """The factor at which each path leaves the body, and the half-space that stops it.
 
-        The factor is infinite if nothing does, and 0 if no load ahead of ``start`` lies in the domain.
+        The factor is infinite if nothing does, and 0 if no load ahead of ``start`` lies in the body.
         """
         paths = directions / self.units
         rates, margins = self._normals @ paths.T, (self._limits - self._normals @ (start / self.units))[:, None]
@@ -90,6 +98,14 @@ class Domain:
         excess = rates * np.where(np.isfinite(least), least, 0) - margins
         outside = np.isfinite(least) & (excess.max(axis=0) > 1e3 * _ROUNDING)
         return np.where(outside, 0.0, least), np.where(outside & (least > 0), excess.argmax(axis=0), rows)
+
+    def span(self, load: Floats) -> tuple[float, float]:
+        """The least and the greatest multiple of a load that lie in the body; both 0 if none does."""
+        greatest = float(self.reach(ORIGIN, load[None])[0][0])
+        if not 0 < greatest < math.inf:
+            return 0.0, greatest
+        least = greatest - float(self.reach(greatest * load, -load[None])[0][0])
+        return (least if least > 1e3 * _ROUNDING * greatest else 0.0), greatest
 
     def greatest(self, axis: int, held: dict[int, float]) -> Limit | None:
         """The load that has most along one axis, with some others held; None if there is none, or no most.
@@ -118,7 +134,7 @@ class Domain:
         return corners, [self.mechanisms[side] for side in sides]
 
     def centre(self) -> Floats | None:
-        """The centre of the largest ball in the domain; None if it is flat, as it is under a smooth base on clay."""
+        """The centre of the largest ball in the body; None if it is flat, as it is under a smooth base on clay."""
         program = Program()
         ball, count = program.variables(4), len(self._limits)
         program.charge(-1.0, ball[3:])
@@ -128,7 +144,7 @@ class Domain:
         return solution.x[:3] * self.units if solution.found and solution.x[3] > 1e3 * _ROUNDING else None
 
     def surface(self) -> tuple[Floats, Integers, list[str]]:
-        """The boundary: points, outward triangles, and the mechanism of each. A flat domain has none."""
+        """The boundary: points, outward triangles, and the mechanism of each. A flat body has none."""
         centre = self.centre()
         if centre is None:
             return np.zeros((0, 3)), np.zeros((0, 3), dtype=int), []
