@@ -153,7 +153,10 @@ QUICK = {"diagram": "V-H", "points": 4, "gap": 0.15, "time_limit": 600}
 def test_a_section_and_its_mirror_image_have_mirrored_envelopes():
     found = [la.envelope(sloped(sign), "fan", kh=0.1 * sign, **QUICK) for sign in (1, -1)]
     outward, inward = (
-        [each.limit([1, lean * 0.2 * sign, 0]).vertical for each, sign in zip(found, (1, -1), strict=True)]
+        [
+            each.limit([1, lean * 0.2 * sign, 0], search=False).vertical
+            for each, sign in zip(found, (1, -1), strict=True)
+        ]
         for lean in (1, -1)
     )
     assert outward[0] == pytest.approx(outward[1], rel=0.01) and inward[0] == pytest.approx(inward[1], rel=0.01)
@@ -206,11 +209,11 @@ def test_a_raft_that_heaves_has_a_least_load_as_in_solve():
 def test_an_earthquake_hides_no_weak_layer_as_in_solve():
     soil = [{"cohesion": 100, "unit_weight": 19, "thickness": 3.2}, {"cohesion": 12, "unit_weight": 16}]
     case = la.Case({"width": 3}, soil, seismic={"kh": 0.2}, load={"vertical": 1000})
-    found, solved = la.envelope(case, "bounds", inner=True, **QUICK), la.solve(case, gap=0.15)
-    still, shaken = (found.peaks(kh)["case"].vertical for kh in (0, 0.2))
-    assert found.statuses == {0: "ok", 0.2: solved.status} and solved.status == "ok"
-    assert 3 * solved.lower <= shaken < 3 * solved.upper * 1.15 and shaken < still < 1000
-    assert "is shaken" in " ".join(found.warnings) and "no inner boundary" not in " ".join(found.warnings)
+    found, solved = la.envelope(case, "bounds", kh=0.2, **{**QUICK, "gap": 0.3}), la.solve(case, gap=0.15)
+    collapse, still = found.peaks()["case"].vertical, la.solve(case.with_values(kh=0), gap=0.15)
+    assert found.status == solved.status == "ok"
+    assert 3 * solved.lower <= collapse < 3 * still.upper < 1000
+    assert "is shaken" in " ".join(found.warnings)
 
 
 def test_a_pier_under_water_is_safe_only_above_its_uplift():

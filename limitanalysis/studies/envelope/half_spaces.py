@@ -15,6 +15,7 @@ from geometry import polytope
 from geometry.plane import Floats, Integers
 from limitanalysis.cone.program import Program
 from limitanalysis.cone.solver import solve_directly
+from limitanalysis.problem.contact import contact_limits
 from limitanalysis.problem.problem import Problem
 
 #: The side N = 0 of a diagram where no mechanism closes it, as beside an embedded footing: a pull is not studied.
@@ -41,6 +42,17 @@ def half_space(mechanism: str, problem: Problem, motion: Floats, limit: float) -
     """That of a footing's motion (u, v, ω), in which its load may do so much work; both in the problem's units."""
     u, v, omega = motion
     return HalfSpace(mechanism, np.array([-v, u, -omega / problem.length]), float(limit * problem.force))
+
+
+def footing_alone(problem: Problem) -> list[HalfSpace]:
+    """The half-spaces in which no soil moves."""
+    limits, found = contact_limits(problem), []
+    for each in limits:
+        # A footing that can tip both ways has no use for floating, which lies between them.
+        if each.name != "floating" or not any(other.name == "overturning" for other in limits):
+            name = NO_PULL if each.name == "floating" and not problem.uplift.any() else each.name
+            found.append(half_space(name, problem, each.motion, each.dissipation - float(problem.uplift @ each.motion)))
+    return found + [HalfSpace(NO_PULL, np.array([-1.0, 0, 0]), 0.0)] * problem.is_embedded
 
 
 @dataclass(frozen=True)

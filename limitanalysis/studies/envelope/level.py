@@ -11,12 +11,17 @@ import shapely
 from geometry.plane import Floats, direction
 from geometry.polytope import hull_section
 from limitanalysis.case.case import Case
-from limitanalysis.problem.contact import contact_limits
-from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.slides import slide
 from limitanalysis.results.result import Status
 from limitanalysis.settings import Settings
-from limitanalysis.studies.envelope.half_spaces import NO_PULL, ORIGIN, AllowedLoads, HalfSpace, Limit, half_space
+from limitanalysis.studies.envelope.half_spaces import (
+    ORIGIN,
+    AllowedLoads,
+    HalfSpace,
+    Limit,
+    footing_alone,
+    half_space,
+)
 from limitanalysis.studies.envelope.source import Findings, Purpose, Source
 
 VERTICAL, HORIZONTAL, MOMENT = range(3)
@@ -45,7 +50,7 @@ class Plane(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """A plane section of a failure envelope. Loads are rows of (N, V, M) in the case's units; per length for a strip."""
+    """A plane section of a failure envelope. Loads are rows of (N, V, M) in the case's units."""
 
     plane: Plane
     kh: float
@@ -65,24 +70,13 @@ def own_path(case: Case) -> tuple[Floats, Floats]:
     return felt * np.array([0.0, *case.held_load]), felt * np.array([1.0, case.shear_ratio, case.lever])
 
 
-def _footing_alone(problem: Problem) -> list[HalfSpace]:
-    """The half-spaces in which no soil moves."""
-    limits, found = contact_limits(problem), []
-    for each in limits:
-        # A footing that can tip both ways has no use for floating, which lies between them.
-        if each.name != "floating" or not any(other.name == "overturning" for other in limits):
-            name = NO_PULL if each.name == "floating" and not problem.uplift.any() else each.name
-            found.append(half_space(name, problem, each.motion, each.dissipation - problem.uplift @ each.motion))
-    return found + [HalfSpace(NO_PULL, np.array([-1.0, 0, 0]), 0.0)] * problem.is_embedded
-
-
 class Level:
     """The mechanisms and the safe loads found so far under one kh."""
 
     def __init__(self, source: Source) -> None:
         self.source, self.case, self.kh = source, source.case, source.case.seismic.kh
         self.others: Sequence[Level] = ()  #: those under other values of kh, which are offered the shapes found here
-        self.half_spaces = _footing_alone(source.problem)
+        self.half_spaces = footing_alone(source.problem)
         self.warnings = dict.fromkeys(source.problem.shaking.warnings)
         self.status: Status = "ground_unstable" if slide(source.problem) else "ok"
         #: The loads on the boundary at which a slow search has been made, by whether it was for a lower bound.
@@ -220,7 +214,7 @@ class Level:
         return distance, load
 
     def limit(self, start: Floats, towards: Floats, settings: Settings | None = None) -> Limit | None:
-        """Where a path leaves the allowed loads; None if it never does. With settings, slow mechanisms are searched too."""
+        """Where a path leaves the allowed loads; None if it never does. With settings, the slow methods search too."""
         if self.status == "ok":
             self.sweep(start, np.array([towards, -towards]), finely=True)
         load = None

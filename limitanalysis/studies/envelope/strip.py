@@ -16,12 +16,11 @@ from limitanalysis.elements.fields import VelocityField
 from limitanalysis.errors import NotApplicable
 from limitanalysis.mechanisms.bound import bound
 from limitanalysis.mechanisms.field import BlockField
-from limitanalysis.problem.contact import contact_limits
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import Settings
 from limitanalysis.studies.envelope.blocks import QuickShapes
-from limitanalysis.studies.envelope.half_spaces import ORIGIN, AllowedLoads, half_space
+from limitanalysis.studies.envelope.half_spaces import ORIGIN, AllowedLoads, footing_alone
 from limitanalysis.studies.envelope.source import Findings, Purpose, Source, with_direction
 
 #: A case's load has a vertical part, so V and M / width are tried only up to this many times N.
@@ -116,10 +115,7 @@ class StripSource(Source):
         problem = self.problem
         sideways = max(abs(load[1]), abs(load[2]) / problem.length)
         leaning = load[1:] / max(load[0], sideways / _FLATTEST, 1e-100)
-        for each in contact_limits(problem):
-            _, motion, limit = half_space(
-                each.name, problem, each.motion, each.dissipation - problem.uplift @ each.motion
-            )
+        for _, motion, limit in footing_alone(problem):
             if limit <= 0 and motion[1:] @ leaning > -_INSIDE * motion[0] > 0:
                 leaning *= -_INSIDE * motion[0] / (motion[1:] @ leaning)
         return np.array([1.0, *leaning])
