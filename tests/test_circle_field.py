@@ -232,7 +232,7 @@ def test_heave_under_a_surcharge_is_a_least_load():
     assert result.status == "ok" and 130.45 <= result.upper <= 130.7
     families, field = (answer.details["least"] for answer in result.results)
     assert 0 < families["lower"] < 8.5 < field["lower"] <= 70 - 60.45 and field["upper"] is None
-    assert "too light" in " ".join(result.warnings)
+    assert "least load" in str(result)
 
 
 def test_ctrl_c_in_the_solver_gives_the_best_bound_so_far(monkeypatch):

@@ -136,10 +136,7 @@ class _Evidence:
             return self._answer(0.0, "no_capacity", collapse, "governs at any load.")
         answer = self._answer(greatest * stress, "ok", collapse, "governs.")
         least = least * stress if least > NEGLIGIBLE_LOAD else 0.0
-        unit = self.disc.problem.case.unit_system.stress
-        light = (f"A load under {number(least, 'lower')} {unit} is too light: the footing lifts, tips or slides.",)
-        details = {**answer.details, "least": {"lower": least, "upper": None}}
-        return replace(answer, details=details, warnings=answer.warnings + light * (least > 0))
+        return replace(answer, details={**answer.details, "least": {"lower": least, "upper": None}})
 
     def _answer(self, capacity: float | None, status: Status, collapse: Collapse | None, note: str) -> Answer:
         disc, extent = self.disc, {"extent": self.disc.problem.shaking.to_list()}

@@ -67,7 +67,9 @@ class StripSource(Source):
             field = answer.field
             if isinstance(field, VelocityField) and (field.least or blocks > _UNSUITED * (answer.capacity or 0.0)):
                 self._methods = ["bounds"]
-        return self._findings(answers, ray)
+        # A search that stopped early still gives a true bound, and the envelope tells how sharp the whole is.
+        warnings = [warning for answer in answers for warning in answer.warnings if "stopped" not in warning]
+        return replace(self._findings(answers, ray), warnings=warnings)
 
     def probe(self, load: Floats, allowed: AllowedLoads, settings: Settings, purpose: Purpose) -> Findings:
         """Solve the case that has this load's inclination and eccentricity."""
@@ -128,8 +130,6 @@ class StripSource(Source):
         findings = Findings(status=Result(self.case, tuple(answers)).status)
         for answer in answers:
             field = answer.field
-            # A search that stopped early still gives a true bound, and the envelope tells how sharp the whole is.
-            findings.warnings += [warning for warning in answer.warnings if "stopped" not in warning]
             if answer.kind == "lower" and answer.capacity:
                 pressures = [answer.capacity, answer.details["least"]["upper"]]
                 findings.safe += [ray * each * self.case.base_area for each in pressures if each is not None]
