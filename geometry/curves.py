@@ -110,7 +110,7 @@ class Curve:
         if len(segments) > _FEW_SEGMENTS:
             bulge = length(np.diff(self.points, axis=0)).max() * math.radians(STEP) + tolerance
             segments = segments[shapely.dwithin(shapely.linestrings(self.points), shapely.linestrings(segments), bulge)]
-        found = [np.empty(0)]
+        found: list[Floats] = [np.empty(0)]
         for start, end in segments:
             fractions = self.crossings(start, math.atan2(end[1] - start[1], end[0] - start[0]))
             if len(fractions):

@@ -16,12 +16,12 @@ Complexes = NDArray[np.complexfloating[Any, Any]]
 
 @dataclass(frozen=True, eq=False)
 class SlipSurface:
-    """A critical shape about the centre of the footing's base, with y up: in m, or in widths for a factor."""
+    """A critical shape about the centre of the footing's base, with y up. A factor's is in widths."""
 
     boundary: Floats  #: (points, 2), from the footing's far edge to the ground
     joints: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))  #: (lines, 2 ends, 2), inside the moving soil
     pole: Floats | None = None  #: of the spiral or circle, where it is not the footing's edge
-    #: (lines, 2): Sarma and Chen's compression and shear on each joint, in kN/m, or for a factor over cB, qB or γB².
+    #: (lines, 2): Sarma and Chen's compression and shear on each joint, per length, or for a factor over cB, qB or γB².
     joint_forces: Floats | None = None
 
     @property

@@ -43,7 +43,7 @@ def tidied(ends: Floats, problem: Problem) -> shapely.Geometry:
     nodes, node = np.unique(np.vstack([points, problem.profile.surface[1:-1]]), axis=0, return_inverse=True)
     edges = np.column_stack([node[: len(line) - 1], node[1 : len(line)]])[line[:-1] == line[1:]]
     sizes = length(nodes[edges[:, 1]] - nodes[edges[:, 0]])
-    # How firmly a node is held: 0 in the soil, 1 on a border, 2 on the surface, 3 on both, 4 at a corner of the surface.
+    # How firmly a node is held: 0 in the soil, 1 on a border, 2 on the surface, 3 on both, 4 at a corner of it.
     holds = 2 * problem.profile.on_surface(nodes, 2 * SNAP)
     holds[borders_of(problem.section).near(shapely.points(nodes))[0]] += 1
     holds[node[len(line) :]] = 4

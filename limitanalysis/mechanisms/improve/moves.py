@@ -47,7 +47,7 @@ class Tracks:
         ends, count = sides[touched.argmax(axis=1)], touched.sum(axis=1)[:, None, None]
         along = (ends[:, 1] - ends[:, 0]) / length(ends[:, 1] - ends[:, 0])[:, None]
         projections = np.select([count == 0, count == 1], [np.eye(2), along[:, :, None] * along[:, None, :]], 0.0)
-        return cls(projections, ends, touched.any(axis=1), touched[:, : len(surface)].any(axis=1))
+        return cls(projections, ends, touched.sum(axis=1) > 0, touched[:, : len(surface)].sum(axis=1) > 0)
 
     def impose(self, program: Program, moves: Integers) -> None:
         """Keep the moves on the tracks."""
