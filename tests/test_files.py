@@ -14,7 +14,7 @@ import limitanalysis as la
 from limitanalysis.cli import app
 from limitanalysis.files import case_file
 from limitanalysis.files.output_folder import MANIFEST
-from limitanalysis.results.summary import number
+from limitanalysis.results.rounding import number
 
 CLAY = "[footing]\nwidth = 2\n[soil]\ncohesion = 10\n"
 

@@ -7,6 +7,7 @@ import numpy as np
 from geometry.survey import heights
 from limitanalysis.case.case import Case
 from limitanalysis.case.ground import local_section
+from limitanalysis.case.surcharges import spread
 
 
 def doubts(case: Case) -> list[str]:
@@ -24,6 +25,13 @@ def doubts(case: Case) -> list[str]:
         found.append(f"soil.thickness of the last layer has no effect: that layer goes down {floor}.")
     if case.ground.slope_angle == 0 and (case.ground.slope_height or case.ground.setback):
         found.append("ground.slope_angle = 0, so ground.slope_height and ground.setback have no effect.")
+    for each in spread(case.surcharge, case.soil, case.survey):
+        if any(each.lengths):
+            found.append(
+                f"The surcharge from x = {each.first:.10g} to {each.last:.10g} ends on soil with no cohesion, which bears "
+                f"no sudden edge. Its edge there is spread over {max(each.lengths):.3g} {case.unit_system.length}, "
+                "with the same total load."
+            )
     return list(dict.fromkeys([*found, *_lines(case), *_standing_water(case)]))
 
 

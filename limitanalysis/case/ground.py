@@ -15,6 +15,7 @@ from geometry.plane import Floats
 from geometry.profile import SNAP, Profile, ground_at_edges
 from geometry.section import Section, Stratum, Survey, on_plane
 from geometry.survey import as_pairs, heights, quoted, settled, settled_ring, straightened
+from limitanalysis.case.surcharges import spread
 from limitanalysis.case.tables import Footing, Ground, Soil, Surcharge
 from limitanalysis.errors import InputError
 
@@ -69,8 +70,8 @@ def survey_of(
             tops[number] = ring[ring[:, 1].argmax()][None]
         weights, weighed = (soil.unit_weight, soil.wet_unit_weight), bool(soil.pore_pressure_ratio)
         strata.append(Stratum(as_pairs(tops[number]), as_pairs(ring), bool(soil.cohesion_gradient), weights, weighed))
-    marks = tuple(sorted({x for each in surcharges if each.pressure for x in (each.from_x, each.to_x)}))
-    return Survey(profile, tuple(strata), () if water is None else as_pairs(water), marks)
+    survey = Survey(profile, tuple(strata), () if water is None else as_pairs(water))
+    return replace(survey, marks=tuple(sorted({x for each in spread(surcharges, soils, survey) for x in each.corners})))
 
 
 @lru_cache(maxsize=32)

@@ -120,6 +120,7 @@ class Program:
         self.size = 0
         self.batches: list[Batch] = []
         self._costs: list[tuple[Integers, Floats]] = []
+        self.expected: list[tuple[Integers, Floats]] = []
 
     def variables(self, *shape: int) -> Integers:
         """New free unknowns: their columns, in this shape."""
@@ -129,6 +130,10 @@ class Program:
     def charge(self, values: Floats | float, columns: Integers) -> None:
         """Add ``values`` · x[columns] to the cost."""
         self._costs.append((columns.ravel(), np.broadcast_to(values, columns.shape).ravel()))
+
+    def expect(self, columns: Integers, sizes: Floats | float) -> None:
+        """Say about how large some unknowns will be, so that they can be scaled. It changes no solution."""
+        self.expected.append((columns.ravel(), np.broadcast_to(sizes, columns.shape).ravel()))
 
     def constrain(
         self, cone: Cone, values: Floats, columns: Integers, offset: Floats | float = 0.0, exponent: float = 0.0

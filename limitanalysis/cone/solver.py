@@ -13,6 +13,7 @@ from scipy import sparse
 
 from geometry.plane import Floats, Integers
 from limitanalysis.cone.program import FIXED, Batch, Program, Solution
+from limitanalysis.cone.scaling import Scaled
 
 _STATUSES: dict[str, Any] = {
     "Solved": "solved",
@@ -56,6 +57,9 @@ def solve(program: Program, effort: Effort = _DEFAULT_EFFORT, stop: Callable[[],
     """
     import cvxpy as cp
 
+    if program.expected:
+        scaled = Scaled.of(program)
+        return scaled.restore(solve(scaled.program, effort, stop))
     with _MODELLING:
         problem, unknowns, constraints = _model(program)
         backend = cp.SCIPY_CANON_BACKEND if any(batch.cone == "psd" for batch in program.batches) else None

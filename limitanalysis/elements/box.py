@@ -108,7 +108,8 @@ class Box:
         if profile.drop > 0:
             height = min(profile.drop, profile.top - self.bottom)
             found += [Apex((x, y), height / (1.5 if problem.loaded else 3), 35.0) for x, y in _main_corners(problem)]
-        for first, last, _ in sorted(problem.surcharges[1:].tolist(), key=lambda each: -each[2])[: _MOST_FANS // 2]:
+        for number in 1 + np.argsort(-problem.surcharges[1:, 2])[: _MOST_FANS // 2]:
+            first, last = problem.surcharges[number, :2] + problem.spreads[number] * [-0.5, 0.5]
             found += [Apex((x, float(heights(profile.surface, x))), (last - first) / 2, 35.0) for x in (first, last)]
         if not problem.loaded and profile.drop == 0:
             for left, right, bottom in problem.section.survey.boxes[0] if problem.shaking.boxes else ():
@@ -220,9 +221,10 @@ class Meshed:
 
     @cached_property
     def surcharges(self) -> Floats:
-        """(edges, 2): the surcharge on each edge, per length."""
-        forces = self.problem.surcharge(self.ends[..., 0].mean(axis=1), self.edge_zones[:, 0])
-        return forces * np.abs(self.axes[:, 0, :1]) * self.surface[:, None]
+        """(edges, 2, 2): the surcharge at each end, per length."""
+        forces = np.zeros(self.ends.shape)
+        forces[self.surface] = self.problem.surcharge_along(self.ends[self.surface], self.edge_zones[self.surface, 0])
+        return forces * np.abs(self.axes[:, :1, :1])
 
     @cached_property
     def pressures(self) -> Floats:

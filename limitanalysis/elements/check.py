@@ -118,7 +118,7 @@ def check_velocities(meshed: Meshed, field: Velocities) -> CheckedVelocities:
     weight = copies * float(
         mesh.areas @ (field.soil.mean(axis=1) * problem.body_forces[meshed.zones]).sum(axis=1) + water
     )
-    surcharge = copies * float(mesh.lengths @ (left.mean(axis=1) * meshed.surcharges).sum(axis=1))
+    surcharge = copies * float(mesh.lengths @ (linear @ left * meshed.surcharges).sum(axis=(1, 2)))
     deformation = copies * (mesh.areas @ np.linalg.norm(rates, axis=2).mean(1) + mesh.lengths @ length(jumps).mean(1))
     misses = copies * np.r_[missed, edge_missed * mesh.lengths]
     centres = np.concatenate([mesh.corners.mean(axis=1), meshed.ends.mean(axis=1)])
@@ -141,8 +141,8 @@ def check_stresses(meshed: Meshed, field: Stresses, cuts: int, far: FarField | N
 
     normals, shares = meshed.axes[:, 1], np.linspace(0, 1, degree + 1)
     left, right = (tractions(each, normals) for each in meshed.along_edges(field.soil))
-    water = meshed.pressures[:, :1] * (1 - shares) + meshed.pressures[:, 1:] * shares
-    left_over = left + field.factor * (meshed.surcharges[:, None] + water[..., None] * normals[:, None])
+    loads = np.column_stack([1 - shares, shares]) @ (meshed.surcharges + meshed.pressures[..., None] * normals[:, None])
+    left_over = left + field.factor * loads
     left_over[meshed.inner] -= right[meshed.inner]
     left_over[meshed.mirror, :, 0] = 0.0
     left_over[mesh.boundary("bedrock")] = 0.0

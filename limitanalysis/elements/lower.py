@@ -69,13 +69,13 @@ class LowerProgram:
         meshed, mesh = self.meshed, self.meshed.mesh
         frictional = np.array([strength.friction_angle > 0 for strength in meshed.problem.strengths])[meshed.layers]
         weak = (meshed.cohesion(bernstein.places(self.degree)) == 0) & frictional[:, None]
-        bare = meshed.surface & ~meshed.surcharges.any(axis=1) & ~meshed.pressures.any(axis=1)
+        pressed = meshed.surcharges.any(axis=2) | (meshed.pressures != 0)
+        bare = meshed.surface & ~pressed.any(axis=1)
         zero = np.zeros_like(weak)
         triangle, side = np.divmod(mesh.sides[bare, 0], 3)
         zero[triangle[:, None], bernstein.on_sides(self.degree)[side]] = True
         corners = bernstein.on_sides(self.degree)[:, 0]
-        held = np.r_[mesh.triangles[~weak[:, corners]], mesh.edges[meshed.surface & ~bare].ravel()]
-        nodes = np.setdiff1d(mesh.edges[bare], np.r_[held, mesh.edges[meshed.pressures != 0]])
+        nodes = np.setdiff1d(mesh.edges[bare], np.r_[mesh.triangles[~weak[:, corners]], mesh.edges[pressed]])
         zero[:, corners] = np.isin(mesh.triangles, nodes)
         return zero & weak, nodes
 
@@ -104,7 +104,7 @@ class LowerProgram:
     def _tractions(self) -> None:
         meshed, count = self.meshed, self.degree + 1
         inward = force_map(meshed.axes[:, 1])
-        loads = meshed.surcharges[:, None] + self._along(meshed.pressures)[..., None] * meshed.axes[:, None, 1]
+        loads = self._along(meshed.surcharges + meshed.pressures[..., None] * meshed.axes[:, None, 1])
         both = np.concatenate([self._left, self._right], axis=2)
         for edges, values, columns, dead in (
             (meshed.inner, np.concatenate([inward, -inward], axis=2), both, loads),

@@ -24,6 +24,8 @@ from limitanalysis.elements.upper import UpperProgram
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, Balance
 
 Stop = Callable[[], bool]
+#: The share of a bound that may be lost to the solver's residuals, at the default gap.
+_ALLOWANCE = 0.005
 _RETRIES = (
     solver.Effort(gap=1e-7),
     solver.Effort(gap=1e-6, regularisation=1e-7, step=0.9, equilibrate=False),
@@ -53,8 +55,14 @@ class Lower:
     ceiling: float = math.inf  #: the most that the endless ground allows of a factor on its loads
 
 
-def _attempts(program: Program, strategy: Strategy, stop: Stop, cost_scale: float = 1.0) -> Iterator[Solution]:
-    for effort in (strategy.effort, *_RETRIES):
+def _attempts(
+    program: Program, strategy: Strategy, stop: Stop, allowance: float, feasibility: float, cost_scale: float
+) -> Iterator[Solution]:
+    """Ever more careful solves. The first has tolerances in proportion to the share of the bound that may be lost."""
+    share, first = min(allowance / _ALLOWANCE, 1.0), strategy.effort
+    if strategy.loose:
+        first = replace(first, gap=max(2e-4 * share, 1e-6), feasibility=max(feasibility * share, 1e-8), iterations=80)
+    for effort in (first, *_RETRIES):
         if not stop():
             yield solver.solve(program, replace(effort, cost_scale=cost_scale), stop)
 
@@ -72,15 +80,14 @@ def _proved(balance: Balance, meshed: Meshed) -> float:
 
 
 def solve_upper(
-    meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = 0.003, *, collapse: bool = False
+    meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = _ALLOWANCE, *, collapse: bool = False
 ) -> Upper | None:
     """The best verified velocity field on this mesh, if there is one.
 
     It is solved again while the correction for the solver's residuals is more than the share ``allowance`` of the bound.
     """
     program, best = UpperProgram(meshed, strategy.velocity_degree, collapse=collapse), None
-    # The small triangles at the footing's edge weigh next to nothing and move fast, so their costs must be magnified.
-    for solution in _attempts(program.program, strategy, stop, cost_scale=1e3):
+    for solution in _attempts(program.program, strategy, stop, allowance, 1e-7, cost_scale=5.0):
         if solution.status == "unbounded" and meshed.box.goal == "greatest" and not collapse:
             return solve_upper(meshed, strategy, stop, allowance, collapse=True)
         if solution.status in ("infeasible", "unbounded"):
@@ -101,12 +108,12 @@ def solve_upper(
 
 
 def solve_lower(
-    meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = 0.003, *, cap: float | None = None
+    meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = _ALLOWANCE, *, cap: float | None = None
 ) -> Lower | None:
     """The best verified stress field on this mesh; with a ``cap``, for the greatest factor on the ground's loads."""
     program = LowerProgram(meshed, strategy.stress_degree, strategy.stress_cuts, cap=cap)
     best, least = None, cap is None and meshed.box.goal == "least"
-    for solution in _attempts(program.program, strategy, stop):
+    for solution in _attempts(program.program, strategy, stop, allowance, 1e-6, cost_scale=1.0):
         if solution.status == "infeasible" and cap is None:
             weakest = solve_lower(meshed, strategy, stop, allowance, cap=2.0)
             return weakest and replace(weakest, value=-math.inf)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from limitanalysis.cone.solver import Effort
 
-#: Iterative refinement takes a third of the time, and the last digits of the duality gap narrow no bracket.
-_EFFORT = Effort(gap=1e-5, refinement=False)
+#: Iterative refinement takes a third of the time, and narrows no bracket.
+_EFFORT = Effort(refinement=False)
 
 
 @dataclass(frozen=True)
@@ -22,4 +22,5 @@ class Strategy:
     stretched: bool = True  #: stretch triangles along shear bands; or keep their shapes
     growth: tuple[float, float] = (1.2, 2.2)  #: the least and most by which a pass multiplies the triangles
     effort: Effort = _EFFORT
+    loose: bool = True  #: solve no more closely than the gap needs
     most_triangles: int = 12_000  #: a thousand take about 0.15 GB

@@ -38,6 +38,9 @@ class UpperProgram:
         self.parts = np.full((len(meshed.inner), degree + 1, 2), FIXED)
         self._flow = self._flow_rule()
         self._jumps()
+        # A collapse moves small triangles fast and large ones slowly. Told so, the solver needs far fewer iterations.
+        program.expect(self.soil, 1 / np.sqrt(meshed.mesh.areas)[:, None, None])
+        program.expect(self.footing, 1.0)
 
         work, columns = self._dead_loads(0.5 if box.half else 1.0)
         if collapse or box.goal == "ground":
@@ -105,10 +108,9 @@ class UpperProgram:
     def _dead_loads(self, share: float) -> tuple[Floats, Integers]:
         meshed, problem, lengths = self.meshed, self.meshed.problem, self.meshed.mesh.lengths[:, None]
         weight = problem.body_forces[meshed.zones] * meshed.mesh.areas[:, None] / self.soil.shape[1]
-        water = meshed.pressures @ bernstein.products(1, self.degree, 2) * lengths
-        on_edges = (meshed.surcharges * lengths / (self.degree + 1))[:, None] + water[..., None] * meshed.axes[
-            :, None, 1
-        ]
+        linear = bernstein.products(1, self.degree, 2)
+        water = meshed.pressures @ linear * lengths
+        on_edges = linear.T @ meshed.surcharges * lengths[..., None] + water[..., None] * meshed.axes[:, None, 1]
         # Between two materials the water presses on the film between their two shares of the jump.
         loads = [
             np.broadcast_to(weight[:, None], self.soil.shape),

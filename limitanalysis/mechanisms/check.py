@@ -126,12 +126,19 @@ def _surcharge_power(layout: Layout, problem: Problem, motions: Floats) -> float
     """Each surcharge acts on the part of each free edge that it covers."""
     free = (layout.bodies[:, 1] == AIR) & (layout.ends[:, 0, 0] != layout.ends[:, 1, 0])
     start, end = layout.ends[free, :1], layout.ends[free, 1:]
-    first, last, pressures = problem.surcharges.T
-    covered = np.clip(start[..., 0], first, last), np.clip(end[..., 0], first, last)
-    shares = ((covered[0] + covered[1]) / 2 - start[..., 0]) / (end - start)[..., 0]
-    speeds = velocity(motions[layout.bodies[free, :1]], start + shares.clip(0, 1)[..., None] * (end - start))
-    along_gravity = problem.kh[layout.zones[free, :1]] * speeds[..., 0] + (problem.case.seismic.kv - 1) * speeds[..., 1]
-    return float((along_gravity * np.abs(covered[1] - covered[0]) * pressures).sum())
+    (first, last, pressures), (rise, fall) = problem.surcharges.T, problem.spreads.T
+    first, last = first.clip(-1e9), last.clip(max=1e9)
+    corners, total = [first - rise / 2, first + rise / 2, last - fall / 2, last + fall / 2], 0.0
+    for left, right, heights in zip(corners, corners[1:], ((0, 1), (1, 1), (1, 0)), strict=False):
+        covered = np.clip(start[..., 0], left, right), np.clip(end[..., 0], left, right)
+        for root in (0.5 - 12**-0.5, 0.5 + 12**-0.5):
+            x = covered[0] * (1 - root) + covered[1] * root
+            shares = (x - start[..., 0]) / (end - start)[..., 0]
+            speeds = velocity(motions[layout.bodies[free, :1]], start + shares.clip(0, 1)[..., None] * (end - start))
+            work = problem.kh[layout.zones[free, :1]] * speeds[..., 0] + (problem.case.seismic.kv - 1) * speeds[..., 1]
+            share = heights[0] + (heights[1] - heights[0]) * (x - left) / np.maximum(right - left, 1e-100)
+            total += float((work * np.abs(covered[1] - covered[0]) * share * pressures).sum()) / 2
+    return total
 
 
 def _weight_power(layout: Layout, problem: Problem, motions: Floats) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geometry.layout import AIR, Layout
-from geometry.plane import Floats
+from geometry.plane import Floats, cross
 from geometry.section import on_plane
 from limitanalysis.mechanisms.edges import EdgeTerms, resultant
 from limitanalysis.problem import terrain
@@ -18,6 +18,7 @@ class GroundLoads:
 
     body_forces: Floats  #: (edges, 2, 2): in the block to its left, and in that to its right
     surcharges: Floats  #: (edges, 2)
+    couples: Floats  #: the moment of a surcharge that varies along the edge, about its middle
     pressures: Floats | None  #: (edges, 3): the plane of the jump in pore pressure, if there is any
 
     @classmethod
@@ -26,18 +27,23 @@ class GroundLoads:
         layout = layout.with_inner
         ends, zones, free = layout.ends, layout.zones, layout.bodies[:, 1] == AIR
         body_forces = problem.body_forces[zones] * (layout.bodies >= 0)[..., None]
-        surcharges = problem.surcharge((ends[:, 0, 0] + ends[:, 1, 0]) / 2, zones[:, 0]) * free[:, None]
+        surcharges, couples, steps = np.zeros((len(ends), 2)), np.zeros(len(ends)), ends[:, 1] - ends[:, 0]
+        if problem.surcharges[:, 2].any():
+            first, last = problem.surcharge_along(ends, zones[:, 0]).swapaxes(0, 1) * free[:, None]
+            surcharges, couples = (first + last) / 2, cross(steps, last - first) * np.abs(steps[:, 0]) / 12
         if problem.pore_pressures.any():
             jumps = problem.pressure_jumps(ends, zones[:, 0], np.where(free, terrain.AIR, zones[:, 1]))
             if jumps.any():
-                steps = ends[:, 1] - ends[:, 0]
                 slopes = np.diff(jumps) * steps / (steps * steps).sum(axis=1, keepdims=True)
-                return cls(body_forces, surcharges, np.c_[jumps[:, 0] - (slopes * ends[:, 0]).sum(axis=1), slopes])
-        return cls(body_forces, surcharges, None)
+                return cls(
+                    body_forces, surcharges, couples, np.c_[jumps[:, 0] - (slopes * ends[:, 0]).sum(axis=1), slopes]
+                )
+        return cls(body_forces, surcharges, couples, None)
 
     def on_bodies(self, terms: EdgeTerms) -> Floats:
         """(edges, 2, 3): what each edge adds to the loads on the bodies to its left and right."""
         left = resultant(self.body_forces[:, 0], terms.moments) + resultant(self.surcharges, terms.shadows)
+        left[:, 2] += self.couples
         if self.pressures is not None:
             left += np.einsum("es,esj->ej", self.thrusts(terms), terms.jumps[:, :, 1])
         return np.stack([left, -resultant(self.body_forces[:, 1], terms.moments)], axis=1)

@@ -93,8 +93,8 @@ def _surface_slide(terrain: Terrain) -> Slide | None:
     pressures = terrain.pressure_jumps(ends, zones, np.full(len(zones), AIR))
     ends, sizes = ends[:, ::-1], length(ends[:, 1] - ends[:, 0])
     along = (ends[:, 1] - ends[:, 0]) / sizes[:, None]
-    loads = terrain.surcharge(ends[..., 0].mean(axis=1), zones) * along[:, :1]
-    loads = loads[:, None] - pressures[:, ::-1, None] * turned(along)[:, None]
+    loads = terrain.surcharge_along(ends, zones) * along[:, None, :1]
+    loads = loads - pressures[:, ::-1, None] * turned(along)[:, None]
     cohesion, body = terrain.cohesion(ends, zones[:, None]), terrain.body_forces[zones]
     growth = -(terrain.cohesions[zones, 1:] * turned(along)).sum(axis=1)
     bare = ~(loads.any(axis=(1, 2)) | cohesion.any(axis=1))

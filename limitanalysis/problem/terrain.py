@@ -11,6 +11,7 @@ from geometry.profile import Profile
 from geometry.section import Box, Section, on_plane
 from geometry.survey import heights
 from limitanalysis.case.case import Case
+from limitanalysis.case.surcharges import spread
 from limitanalysis.strength.criteria import strength_of
 from limitanalysis.strength.criterion import Strength
 
@@ -38,6 +39,7 @@ class Terrain:
     weights: Floats  #: the total unit weight of each zone
     water_weight: float
     surcharges: Floats  #: (n, 3): the x at each end, and the pressure
+    spreads: Floats  #: (n, 2): the length across which it rises at each end
     kh: Floats  #: in each zone
 
     @classmethod
@@ -61,8 +63,9 @@ class Terrain:
             section.wet, *zip(*((soil.wet_unit_weight, soil.unit_weight) for soil in soils), strict=True)
         )
         weights = weights * unit
-        local = [(*sorted([each.from_x, each.to_x]), each.pressure) for each in case.surcharge]
-        surcharges = np.array([(-np.inf, np.inf, case.ground.surcharge), *local])
+        local = spread(case.surcharge, case.soil, case.survey)
+        surcharges = np.array([(-np.inf, np.inf, case.ground.surcharge), *(each[:3] for each in local)])
+        spreads = np.array([(0.0, 0.0), *(each.lengths for each in local)]) / unit
         surcharges[:, :2] = (surcharges[:, :2] - origin[0]) / unit
 
         base = max(int(section.zone_at(np.array([0.0, -10 * section.profile.tolerance]))), 0)
@@ -72,7 +75,7 @@ class Terrain:
         stress = float(stress or max(np.abs(cohesions).max(), weights.max(), surcharges[:, 2].max(), 1.0))
         surcharges[:, 2] /= stress
         planes = cohesions / stress, pressures / stress
-        loads = weights / stress, water * unit / stress, surcharges, case.seismic.kh * (section.regions == 0)
+        loads = weights / stress, water * unit / stress, surcharges, spreads, case.seismic.kh * (section.regions == 0)
         return cls(case, origin, unit, stress, section, strengths, *planes, *loads, **more)
 
     @property
@@ -133,8 +136,21 @@ class Terrain:
     def surcharge(self, x: Floats, zones: Integers | int) -> Floats:
         """(..., 2): the force per horizontal length on the free surface of each zone at each x."""
         first, last, pressures = self.surcharges.T
-        pressure = ((first <= x[..., None]) & (x[..., None] < last)) @ pressures
+        inside = np.stack([x[..., None] - first, last - x[..., None]], axis=-1)
+        pressure = np.clip(inside / np.maximum(self.spreads, 1e-100) + 0.5, 0, 1).min(axis=-1) @ pressures
         return np.stack([self.kh[zones] * pressure, (self.case.seismic.kv - 1) * pressure], axis=-1)
+
+    def surcharge_along(self, ends: Floats, zones: Integers) -> Floats:
+        """(edges, 2, 2): the same at both ends of edges along which it is linear."""
+        inner = self.surcharge(ends[..., 0] @ np.array([[0.75, 0.25], [0.25, 0.75]]), zones[:, None])
+        found = 1.5 * inner - 0.5 * inner[:, ::-1]
+        rounding = (
+            10
+            * self.profile.tolerance
+            * self.surcharges[:, 2]
+            / np.where(self.spreads, self.spreads, np.inf).min(axis=1)
+        )
+        return found * (length(found) > rounding.sum())[..., None]
 
     @property
     def is_unloaded(self) -> bool:

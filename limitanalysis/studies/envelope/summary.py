@@ -1,6 +1,7 @@
 """An envelope in words, for the terminal and for notebooks."""
 
-from limitanalysis.results.summary import html_block, number, text_block
+from limitanalysis.results.rounding import number
+from limitanalysis.results.summary import html_block, text_block
 from limitanalysis.studies.envelope.result import Envelope
 
 _PEAKS = {
