@@ -7,21 +7,13 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-import numpy as np
-
-from limitanalysis.elements.adapt import deformation, outflow, refined
-from limitanalysis.elements.box import Box, Meshed
-from limitanalysis.elements.passes import Lower, Upper, solve_lower, solve_upper
+from limitanalysis.elements.engine import Bound, Discretised, Engine, Region
 from limitanalysis.elements.strategy import Strategy
-from limitanalysis.errors import NotApplicable
+from limitanalysis.elements.triangles import TRIANGLES
 from limitanalysis.settings import Settings
 
 Ending = Literal["gap", "time limit", "interrupt", "mesh limit"]
-#: The share of a collapse's deformation that may lie next to the box's walls, or pass through them.
-_AT_WALLS = 0.01
 _GROWTH, _MOST_GROWTHS = 3.0, 4
-#: A pass takes time about as triangles ** _COST.
-_COST = 1.35
 
 
 def _gap(lower: float, upper: float) -> float:
@@ -35,9 +27,10 @@ def _gap(lower: float, upper: float) -> float:
 class Bracket:
     """The best verified bounds so far, in the problem's units. Each holds for the whole ground, whatever its box."""
 
-    meshed: Meshed  #: the last that was solved
-    lower: Lower | None = None
-    upper: Upper | None = None
+    engine: Engine
+    meshed: Any  #: the last that was solved; it and the bounds are of the engine's own types
+    lower: Any = None
+    upper: Any = None
     history: list[tuple[int, float, float, float]] = field(default_factory=list)  #: triangles, seconds, lower, upper
     ending: Ending = "gap"
 
@@ -52,11 +45,11 @@ class Bracket:
         """Upper less lower, over their mean."""
         return _gap(*self.values)
 
-    def keep(self, bound: Lower | Upper | None) -> None:
+    def keep(self, bound: Bound | None) -> None:
         """Take a bound if it is better."""
-        if isinstance(bound, Lower) and bound.value > self.values[0]:
+        if bound and bound.kind == "lower" and bound.value > self.values[0]:
             self.lower = bound
-        if isinstance(bound, Upper) and bound.value < self.values[1]:
+        if bound and bound.kind == "upper" and bound.value < self.values[1]:
             self.upper = bound
 
 
@@ -70,27 +63,29 @@ class Target:
     lower_first: bool = False  #: whether the lower bound alone is likely to meet it
 
 
-def narrow(start: Box | Meshed, target: Target, settings: Settings, strategy: Strategy) -> Bracket:
+def narrow(
+    start: Region | Discretised, target: Target, settings: Settings, strategy: Strategy, engine: Engine = TRIANGLES
+) -> Bracket:
     """Refine until the target is met or time is up. The first pass always finishes, so that there is an answer."""
-    meshed = start if isinstance(start, Meshed) else _first_mesh(start.scaled(strategy.box), strategy)
-    bracket, growths = Bracket(meshed), 0
+    meshed: Any = engine.first_mesh(start.scaled(strategy.box), strategy) if hasattr(start, "scaled") else start
+    bracket, growths = Bracket(engine, meshed), 0
     try:
         while True:
             started, bracket.meshed = settings.elapsed, meshed
             upper, lower = _both(bracket, target, settings, strategy)
             spent = settings.elapsed - started
             bracket.history.append((len(meshed.mesh), settings.elapsed, *bracket.values))
-            settings.report(f"{target.describe(bracket)}, {len(meshed.mesh)} triangles")
+            settings.report(f"{target.describe(bracket)}, {len(meshed.mesh)} {engine.elements}")
             if target.met(bracket):
                 return bracket
-            if growths < _MOST_GROWTHS and settings.remaining > spent and _is_confined(upper, lower):
-                meshed, growths = _first_mesh(meshed.box.scaled(_GROWTH), strategy), growths + 1
+            if growths < _MOST_GROWTHS and settings.remaining > spent and engine.is_confined(upper, lower):
+                meshed, growths = engine.first_mesh(meshed.box.scaled(_GROWTH), strategy), growths + 1
                 continue
             count = _next_count(bracket, spent, settings, strategy)
             if count == 0:
                 bracket.ending = "time limit"
                 return bracket
-            finer = refined(meshed, upper, lower, min(count, strategy.most_triangles), strategy)
+            finer = engine.refined(meshed, upper, lower, min(count, strategy.most_triangles), strategy)
             if not 1.05 * len(meshed.mesh) < len(finer.mesh) < 1.2 * strategy.most_triangles:
                 bracket.ending = "mesh limit"
                 return bracket
@@ -102,19 +97,9 @@ def narrow(start: Box | Meshed, target: Target, settings: Settings, strategy: St
         return bracket
 
 
-def _first_mesh(box: Box, strategy: Strategy) -> Meshed:
-    meshed = box.first_mesh(strategy.rings)
-    if len(meshed.mesh) > Strategy.most_triangles:
-        raise NotApplicable(
-            f"the ground's lines need {len(meshed.mesh)} triangles, and the limit is {Strategy.most_triangles}: give "
-            "them fewer points"
-        )
-    return meshed
-
-
 def _both(
     bracket: Bracket, target: Target, settings: Settings, strategy: Strategy
-) -> tuple[Upper | None, Lower | None]:
+) -> tuple[Bound | None, Bound | None]:
     """Solve in threads, which the solver lets run at once. This one stays free to hear Ctrl-C."""
     meshed, cancelled, first = bracket.meshed, threading.Event(), not bracket.history
     allowance = max(0.1 * settings.gap, min(0.05 * bracket.gap, 0.05))
@@ -122,11 +107,11 @@ def _both(
     def stop() -> bool:
         return cancelled.is_set() or (settings.remaining < 0 and not first)
 
-    def find_lower() -> Lower | None:
-        return solve_lower(meshed, strategy, stop, allowance, cap=target.cap)
+    def find_lower() -> Any:
+        return bracket.engine.solve_lower(meshed, strategy, stop, allowance, cap=target.cap)
 
-    def find_upper() -> Upper | None:
-        return None if stop() else solve_upper(meshed, strategy, stop, allowance)
+    def find_upper() -> Any:
+        return None if stop() else bracket.engine.solve_upper(meshed, strategy, stop, allowance)
 
     with ThreadPoolExecutor(min(settings.threads, 2)) as pool:
         try:
@@ -146,15 +131,6 @@ def _both(
     return upper.result() if upper else None, lower.result()
 
 
-def _is_confined(upper: Upper | None, lower: Lower | None) -> bool:
-    """Whether the box holds either bound back."""
-    if upper:
-        mesh = upper.meshed.mesh
-        if deformation(upper)[np.isin(mesh.triangles, mesh.edges[upper.meshed.cut]).any(axis=1)].sum() > _AT_WALLS:
-            return True
-    return bool(lower and outflow(lower).sum() > _AT_WALLS)
-
-
 def _rate(bracket: Bracket) -> float:
     """The power of the triangles as which the gap should go on falling. It slows from about 2 to 1."""
     if len(bracket.history) < 2 or not 0 < bracket.gap < 2 or math.isinf(bracket.history[-2][3]):
@@ -168,13 +144,13 @@ def _rate(bracket: Bracket) -> float:
 
 def _next_count(bracket: Bracket, spent: float, settings: Settings, strategy: Strategy) -> int:
     """Grow in equal steps to the size that should meet the gap, or the most that time allows; 0 if it allows none."""
-    least, most = strategy.growth
+    (least, most), cost = strategy.growth, bracket.engine.cost
     count, needed = bracket.history[-1][0], 1.1 * (max(bracket.gap, 0.0) / settings.gap) ** (1 / _rate(bracket))
-    affordable = (0.8 * max(settings.remaining, 0.0) / max(spent, 1e-3)) ** (1 / _COST)
+    affordable = (0.8 * max(settings.remaining, 0.0) / max(spent, 1e-3)) ** (1 / cost)
     if affordable < 1.1:
         return 0
     if affordable > most:
         # Leave time for the passes on the way.
-        affordable = max(most, affordable * (1 - most**-_COST) ** (1 / _COST))
+        affordable = max(most, affordable * (1 - most**-cost) ** (1 / cost))
     total = min(max(needed, least), affordable)
     return round(count * max(total ** (1 / math.ceil(math.log(total) / math.log(most) - 1e-9)), min(least, total)))

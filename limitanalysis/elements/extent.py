@@ -22,7 +22,9 @@ def extent_warning(found: Bracket, settings: Settings, strategy: Strategy) -> li
 
     # The zones hold both extents, so the same mesh serves.
     meshed = replace(found.lower.meshed, box=replace(found.lower.meshed.box, problem=problem.more_widely_shaken()))
-    bracket = narrow(meshed, Target(met, lambda _: "a larger extent", lower_first=True), settings, strategy)
+    bracket = narrow(
+        meshed, Target(met, lambda _: "a larger extent", lower_first=True), settings, strategy, found.engine
+    )
     if bracket.ending == "interrupt":
         raise KeyboardInterrupt
     low, high = bracket.values

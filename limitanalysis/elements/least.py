@@ -6,7 +6,6 @@ Under too light a load the base heaves, floats or slides. A load is borne only i
 import math
 from dataclasses import dataclass, replace
 
-from limitanalysis.elements.box import Box
 from limitanalysis.elements.bracket import Bracket, Target, narrow
 from limitanalysis.elements.stability import Stability
 from limitanalysis.elements.strategy import Strategy
@@ -56,8 +55,9 @@ def least_load(greatest: Bracket, ground: Stability, settings: Settings, strateg
         lower, upper = (value * problem.stress for value in bounds(bracket))
         return f"the least load: {lower:.4g} to {upper:.4g} {problem.case.unit_system.stress}"
 
-    box = replace(greatest.meshed.box, goal="least") if greatest.lower else Box.around(problem, "least")
-    bracket = narrow(box, Target(met, describe, lower_first=True), settings, replace(strategy, box=1.0, stress_cuts=1))
+    engine, strategy = greatest.engine, replace(strategy, box=1.0, stress_cuts=1)
+    box = replace(greatest.meshed.box, goal="least") if greatest.lower else engine.around(problem, "least")
+    bracket = narrow(box, Target(met, describe, lower_first=True), settings, strategy, engine)
     if bracket.ending == "interrupt":
         raise KeyboardInterrupt
     lower, upper = bounds(bracket)

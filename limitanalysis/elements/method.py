@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from limitanalysis.case.case import Case
-from limitanalysis.elements.box import Box
 from limitanalysis.elements.bracket import Bracket, Target, narrow
+from limitanalysis.elements.engine import Engine
 from limitanalysis.elements.extent import extent_warning
-from limitanalysis.elements.fields import StressField, VelocityField
 from limitanalysis.elements.least import LeastLoad, least_load
-from limitanalysis.elements.passes import Lower, Upper
+from limitanalysis.elements.passes import Upper
 from limitanalysis.elements.stability import Stability, ground_stability, is_steadied
 from limitanalysis.elements.strategy import Strategy
+from limitanalysis.elements.triangles import TRIANGLES
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
-from limitanalysis.results.result import Answer
+from limitanalysis.results.result import Answer, Status
 from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
@@ -42,6 +42,11 @@ class _Ground:
 
 
 def bounds(case: Case, settings: Settings, strategy: Strategy = _STRATEGY) -> list[Answer]:
+    """The bracket on a strip."""
+    return bracketed(case, settings, strategy, TRIANGLES)
+
+
+def bracketed(case: Case, settings: Settings, strategy: Strategy, engine: Engine) -> list[Answer]:
     """See first that the ground stands by itself. Then find the greatest load on the footing, and the least."""
     problem = Problem.of(case)
     zero = nothing_borne(problem, "bounds")
@@ -57,12 +62,16 @@ def bounds(case: Case, settings: Settings, strategy: Strategy = _STRATEGY) -> li
 
     # What follows the bracket needs a little of the time too.
     main = replace(settings, time_limit=settings.time_limit * (0.75 if problem.shaking.boxes else 0.95))
-    bracket = narrow(Box.around(problem, "greatest"), Target(lambda b: b.gap <= settings.gap, describe), main, strategy)
+    target = Target(lambda b: b.gap <= settings.gap, describe)
+    bracket = narrow(engine.around(problem, "greatest"), target, main, strategy, engine)
     warnings = list(ground.warnings)
     if bracket.upper is not None and bracket.upper.value == 0:
-        status = "ground_unstable" if ground.stability.upper < 1 else bracket.upper.checked.balance.verdict()[0]
+        status: Status = bracket.upper.checked.balance.verdict()[0]
+        status = "ground_unstable" if ground.stability.upper < 1 else status
         status = "no_capacity" if ground.stability.lower >= 1 else status
-        answer = replace(_upper_answer(bracket.upper), status=status, note=_NOTES[status], warnings=ground.warnings)
+        answer = replace(
+            engine.upper_answer(bracket.upper), status=status, note=_NOTES[status], warnings=ground.warnings
+        )
         return [_with_shaking(answer, problem)]
     least = LeastLoad()
     try:
@@ -96,7 +105,7 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
         if collapse and not _needs_footprint(collapse, problem):
             share = math.floor(100 * stability.upper) + 1
             note = f"with no footing{when}, the ground collapses under {share} % of its own loads."
-            answer = replace(_upper_answer(collapse), capacity=0.0, status="ground_unstable", note=note)
+            answer = replace(TRIANGLES.upper_answer(collapse), capacity=0.0, status="ground_unstable", note=note)
             return _Ground(stability, collapse=answer)
         if stability.bracket and stability.bracket.ending == "interrupt":
             raise KeyboardInterrupt
@@ -122,42 +131,22 @@ def _needs_footprint(collapse: Upper, problem: Problem) -> bool:
 
 
 def _answers(bracket: Bracket, least: LeastLoad, *, stands: bool) -> list[Answer]:
-    box, problem = bracket.meshed.box, bracket.meshed.problem
-    (left, bottom), (right, _) = problem.to_case(np.array([[box.left, box.bottom], [box.right, 0.0]])).tolist()
+    engine, problem = bracket.engine, bracket.meshed.problem
     history = [
         {
-            "triangles": count,
+            engine.elements: count,
             "seconds": round(seconds, 2),
             "lower": low * problem.stress or None,
             "upper": high * problem.stress if math.isfinite(high) else None,
         }
         for count, seconds, low, high in bracket.history
     ]
-    details: dict[str, Any] = {"box": {"left": left, "right": right, "bottom": bottom}, "ended_by": bracket.ending}
+    details: dict[str, Any] = {"box": engine.limits(bracket.meshed.box), "ended_by": bracket.ending}
     details |= {"ground_stands": stands, "least": least.to_dict(problem), "history": history}
     answers = [
-        _lower_answer(bracket.lower) if bracket.lower else Answer("bounds", "lower", None, "failed"),
-        _upper_answer(bracket.upper, least) if bracket.upper else Answer("bounds", "upper", None, "failed"),
+        engine.lower_answer(bracket.lower) if bracket.lower else Answer("bounds", "lower", None, "failed"),
+        engine.upper_answer(bracket.upper, least.balance)
+        if bracket.upper
+        else Answer("bounds", "upper", None, "failed"),
     ]
     return [replace(each, details={**each.details, **details}) for each in answers]
-
-
-def _upper_answer(bound: Upper, least: LeastLoad | None = None) -> Answer:
-    problem, field = bound.meshed.problem, VelocityField(bound, least.balance if least else None)
-    details = {
-        "triangles": len(bound.meshed.mesh),
-        "balance": field.powers.to_dict(),
-        "footing": field.footing.tolist(),
-    }
-    return Answer("bounds", "upper", bound.value * problem.stress, details=details, field=field)
-
-
-def _lower_answer(bound: Lower) -> Answer:
-    problem = bound.meshed.problem
-    residuals = {
-        "equilibrium": float(bound.checked.unbalanced.sum()) * problem.stress * problem.length,
-        "yield": float(bound.checked.excess.max()) * problem.stress,
-        "charge": bound.correction * problem.stress,
-    }
-    details = {"triangles": len(bound.meshed.mesh), "residuals": residuals}
-    return Answer("bounds", "lower", bound.value * problem.stress, details=details, field=StressField(bound))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -36,6 +37,7 @@ _RETRIES = (
 class Upper:
     """A verified upper bound on the box's goal, in the problem's units."""
 
+    kind: ClassVar = "upper"
     meshed: Meshed
     value: float
     checked: CheckedVelocities
@@ -46,6 +48,7 @@ class Upper:
 class Lower:
     """A verified lower bound. Where the mesh cannot carry the ground, it is −∞, and ``flow`` shows the place."""
 
+    kind: ClassVar = "lower"
     meshed: Meshed
     value: float
     correction: float

@@ -1,0 +1,73 @@
+"""The engine of triangles in a section."""
+
+import numpy as np
+
+from limitanalysis.elements.adapt import deformation, outflow, refined
+from limitanalysis.elements.box import Box, Meshed
+from limitanalysis.elements.fields import StressField, VelocityField
+from limitanalysis.elements.passes import Lower, Upper, solve_lower, solve_upper
+from limitanalysis.elements.strategy import Strategy
+from limitanalysis.errors import NotApplicable
+from limitanalysis.problem.balance import Balance
+from limitanalysis.results.result import Answer
+
+#: The share of a collapse's deformation that may lie next to the box's walls, or pass through them.
+_AT_WALLS = 0.01
+
+
+class Triangles:
+    """An ``Engine``."""
+
+    elements = "triangles"
+    cost = 1.35
+    around = staticmethod(Box.around)
+    solve_lower = staticmethod(solve_lower)
+    solve_upper = staticmethod(solve_upper)
+    refined = staticmethod(refined)
+
+    def first_mesh(self, box: Box, strategy: Strategy) -> Meshed:
+        """The mesh from which refinement starts."""
+        meshed = box.first_mesh(strategy.rings)
+        if len(meshed.mesh) > Strategy.most_triangles:
+            raise NotApplicable(
+                f"the ground's lines need {len(meshed.mesh)} triangles, and the limit is {Strategy.most_triangles}: "
+                "give them fewer points"
+            )
+        return meshed
+
+    def is_confined(self, upper: Upper | None, lower: Lower | None) -> bool:
+        """Whether the box holds either bound back."""
+        if upper:
+            mesh = upper.meshed.mesh
+            if deformation(upper)[np.isin(mesh.triangles, mesh.edges[upper.meshed.cut]).any(axis=1)].sum() > _AT_WALLS:
+                return True
+        return bool(lower and outflow(lower).sum() > _AT_WALLS)
+
+    def upper_answer(self, bound: Upper, least: Balance | None = None) -> Answer:
+        """An upper bound in the case's units."""
+        problem, field = bound.meshed.problem, VelocityField(bound, least)
+        details = {
+            "triangles": len(bound.meshed.mesh),
+            "balance": field.powers.to_dict(),
+            "footing": field.footing.tolist(),
+        }
+        return Answer("bounds", "upper", bound.value * problem.stress, details=details, field=field)
+
+    def lower_answer(self, bound: Lower) -> Answer:
+        """A lower bound in the case's units."""
+        problem = bound.meshed.problem
+        residuals = {
+            "equilibrium": float(bound.checked.unbalanced.sum()) * problem.stress * problem.length,
+            "yield": float(bound.checked.excess.max()) * problem.stress,
+            "charge": bound.correction * problem.stress,
+        }
+        details = {"triangles": len(bound.meshed.mesh), "residuals": residuals}
+        return Answer("bounds", "lower", bound.value * problem.stress, details=details, field=StressField(bound))
+
+    def limits(self, box: Box) -> dict[str, float]:
+        """The box in the case's coordinates."""
+        (left, bottom), (right, _) = box.problem.to_case(np.array([[box.left, box.bottom], [box.right, 0.0]])).tolist()
+        return {"left": left, "right": right, "bottom": bottom}
+
+
+TRIANGLES = Triangles()
