@@ -222,7 +222,8 @@ class Case(BaseModel):
     def base_area(self) -> float:
         """The area of the base; per unit length for a strip."""
         footing = self.given_footing
-        return math.pi * footing.width**2 / 4 if footing.shape == "circle" else footing.width
+        across = {"strip": 1.0, "circle": math.pi * footing.width / 4}.get(footing.shape, footing.length or footing.width)
+        return footing.width * across
 
     @property
     def force_unit(self) -> str:

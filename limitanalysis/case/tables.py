@@ -37,7 +37,7 @@ Positive = Annotated[float, Field(gt=0, le=1e9), _NUMERIC]
 Share = Annotated[float, Field(ge=0, le=1), _NUMERIC]
 Coefficient = Annotated[float, Field(ge=-10, le=10), _NUMERIC]
 Ratio = Annotated[float, Field(ge=0.05, le=20), _NUMERIC]
-Shape = Annotated[Literal["strip", "circle"], BeforeValidator(lambda text: str(text).strip().lower())]
+Shape = Annotated[Literal["strip", "circle", "square", "rectangle"], BeforeValidator(lambda text: str(text).strip().lower())]
 Line = Annotated[Pairs, BeforeValidator(as_line)]
 
 
@@ -90,7 +90,10 @@ class Table(BaseModel):
 
 
 class Footing(Table):
-    """A rigid, weightless footing. ``roughness`` is the share of the soil's shear strength on the contact."""
+    """A rigid, weightless footing. ``roughness`` is the share of the soil's shear strength on the contact.
+
+    ``width`` lies along x and the load, and a rectangle's ``length`` across them.
+    """
 
     table = "footing"
     shape: Shape = "strip"
@@ -99,6 +102,13 @@ class Footing(Table):
     roughness: Share = 1.0
     rotation: bool = True
     x: Number | None = None
+    length: Positive | None = None
+
+    def _check(self) -> None:
+        if self.shape == "rectangle" and self.length is None:
+            raise InputError('footing.length is required with footing.shape = "rectangle"')
+        if self.shape != "rectangle" and self.length is not None:
+            raise InputError(f'footing.length is for footing.shape = "rectangle", and this is a {self.shape}')
 
 
 class Anisotropy(Table):

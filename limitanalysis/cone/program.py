@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from scipy import sparse
 
 from geometry.plane import Floats, Integers
 
@@ -113,6 +114,21 @@ class Applied:
         return total[:, : total.shape[1] - self.form.extra]
 
 
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """Sparse equations, in batches."""
+
+    batches: tuple[tuple[Integers, Batch], ...]
+    sizes: Floats
+
+    def multipliers(self, solution: Solution) -> Floats:
+        """Of the equations as they were given."""
+        found = np.zeros(len(self.sizes))
+        for these, batch in self.batches:
+            found[these] = solution.duals[batch][:, 0]
+        return found / self.sizes
+
+
 class Program:
     """Minimise a linear cost subject to batches of cone constraints."""
 
@@ -141,6 +157,22 @@ class Program:
         """Add n constraints of r rows: ``values`` is (n, r, m), ``columns`` (n, m), and ``offset`` fits (n, r)."""
         self.batches.append(Batch(cone, values, columns, np.broadcast_to(offset, values.shape[:2]), exponent))
         return self.batches[-1]
+
+    def equate(self, rows: Integers, columns: Integers, values: Floats, offset: Floats) -> "Equations":
+        """Add equations of any lengths, from the entries of their matrix. Each is scaled by its largest entry."""
+        used = (rows != FIXED) & (columns != FIXED) & (values != 0)
+        matrix = sparse.csr_matrix((values[used], (rows[used], columns[used])), (len(offset), self.size))
+        lengths, sizes = np.diff(matrix.indptr), abs(matrix).max(axis=1).toarray().ravel()
+        sizes[sizes == 0] = 1.0
+        # Rows of like lengths share a batch, so that little of it is padding.
+        widths, batches = 2 ** np.ceil(np.log2(np.maximum(lengths, 1))).astype(int), []
+        for width in np.unique(widths).tolist():
+            these = np.flatnonzero(widths == width)
+            filled = np.arange(width) < lengths[these, None]
+            slots = np.where(filled, matrix.indptr[these, None] + np.arange(width), 0)
+            block, where = matrix.data[slots] * filled / sizes[these, None], np.where(filled, matrix.indices[slots], FIXED)
+            batches.append((these, self.constrain("zero", block[:, None], where, (offset / sizes)[these, None])))
+        return Equations(tuple(batches), sizes)
 
     def apply(self, form: Form, inputs: Floats, columns: Integers, cohesion: Floats) -> Applied:
         """Impose a form at n points, whose k inputs are ``inputs[i] @ x[columns[i]]``.

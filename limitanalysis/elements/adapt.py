@@ -85,12 +85,16 @@ def _metric(mesh: Mesh, upper: Upper | None, lower: Lower | None) -> Floats:
 
 
 def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int, strategy: Strategy) -> Meshed:
-    """A mesh of about ``count`` triangles. The neediest are halved in rounds, and their halves need less."""
-    mesh, apexes = meshed.mesh, meshed.apexes
+    """A mesh of about ``count`` triangles."""
     need = priorities(meshed, upper, lower)
     # A sliver that is too stiff to deform shows no gap of its own, but its neighbours do.
-    need = need + _SPREAD * meshed.shared_out(need[mesh.sides // 3].sum(axis=1) * meshed.inner)
-    metric = _metric(mesh, *((upper, lower) if strategy.stretched else (None, None)))
+    need = need + _SPREAD * meshed.shared_out(need[meshed.mesh.sides // 3].sum(axis=1) * meshed.inner)
+    metric = _metric(meshed.mesh, *((upper, lower) if strategy.stretched else (None, None)))
+    return replace(meshed, mesh=halved(meshed.mesh, meshed.apexes, need, metric, count, strategy))
+
+
+def halved(mesh: Mesh, apexes: Integers, need: Floats, metric: Floats, count: int, strategy: Strategy) -> Mesh:
+    """The neediest triangles are halved in rounds, and their halves need less, until there are about ``count``."""
 
     def rank(points: Floats, triangles: Integers, ancestors: Integers) -> Floats:
         """A fan's triangle is split across its angle first, so that the fan gains rays.
@@ -105,7 +109,7 @@ def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int
         return np.where(np.where(overlong.any(axis=1, keepdims=True), overlong, across), np.inf, lengths)
 
     if not strategy.adaptive:
-        return replace(meshed, mesh=mesh.split(mesh.lengths > 0, rank)[0])
+        return mesh.split(mesh.lengths > 0, rank)[0]
     while len(mesh) < 0.97 * count:
         splittable = mesh.lengths > _SHORTEST
         ranks = np.where(splittable[mesh.edge_of], rank(mesh.points, mesh.triangles, np.arange(len(mesh))), -1.0)
@@ -124,4 +128,4 @@ def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int
         need = need[ancestors] * (finer.areas / mesh.areas[ancestors]) ** 1.5
         metric = metric[ancestors]
         mesh = finer.flipped(apexes, metric) if strategy.stretched else finer
-    return replace(meshed, mesh=mesh)
+    return mesh

@@ -1,4 +1,4 @@
-"""Bernstein polynomials on a triangle and on an edge.
+"""Bernstein polynomials on an edge, a triangle and a tetrahedron: a simplex of 2, 3 or 4 corners.
 
 They are never negative and sum to one, so a convex condition on a field's coefficients holds at every point.
 """
@@ -12,28 +12,31 @@ from geometry.plane import Floats, Integers
 
 
 @cache
-def powers(degree: int) -> Integers:
-    """(coefficients, 3): the power of each barycentric coordinate."""
-    return np.array([(degree - j - k, j, k) for k in range(degree + 1) for j in range(degree + 1 - k)])
+def powers(degree: int, corners: int = 3) -> Integers:
+    """(coefficients, corners): the power of each barycentric coordinate."""
+    if corners == 1:
+        return np.array([[degree]])
+    return np.array([(*rest, last) for last in range(degree + 1) for rest in powers(degree - last, corners - 1)])
 
 
-def degree_of(coefficients: Floats) -> int:
-    """The degree of a field (triangles, coefficients, components)."""
-    return (math.isqrt(8 * coefficients.shape[1] + 1) - 3) // 2
+def degree_of(coefficients: Floats, corners: int = 3) -> int:
+    """The degree of a field (simplices, coefficients, components)."""
+    count = coefficients.shape[1]
+    return next(degree for degree in range(count) if math.comb(degree + corners - 1, degree) == count)
 
 
-def places(degree: int) -> Floats:
+def places(degree: int, corners: int = 3) -> Floats:
     """The barycentric coordinates at which the coefficients of a linear function are its values."""
-    return powers(degree) / degree if degree else np.full((1, 3), 1 / 3)
+    return powers(degree, corners) / degree if degree else np.full((1, corners), 1 / corners)
 
 
-def centroids(degree: int) -> Floats:
+def centroids(degree: int, corners: int = 3) -> Floats:
     """The barycentric coordinates of each polynomial's centroid."""
-    return (powers(degree) + 1) / (degree + 3)
+    return (powers(degree, corners) + 1) / (degree + corners)
 
 
 def _numbers(wanted: Integers, degree: int) -> Integers:
-    return (wanted[..., None, :] == powers(degree)).all(axis=-1).argmax(axis=-1)
+    return (wanted[..., None, :] == powers(degree, wanted.shape[-1])).all(axis=-1).argmax(axis=-1)
 
 
 @cache
@@ -44,9 +47,25 @@ def on_sides(degree: int) -> Integers:
 
 
 @cache
-def parents(degree: int) -> Integers:
-    """(coefficients of degree − 1, 3): a derivative's coefficient is degree × Σ of these × ∇(coordinate)."""
-    return _numbers(powers(degree - 1)[:, None] + np.eye(3, dtype=int), degree)
+def parents(degree: int, corners: int = 3) -> Integers:
+    """(coefficients of degree − 1, corners): a derivative's coefficient is degree × Σ of these × ∇(coordinate)."""
+    return _numbers(powers(degree - 1, corners)[:, None] + np.eye(corners, dtype=int), degree)
+
+
+@cache
+def on_faces(degree: int) -> Integers:
+    """(4, coefficients): those of a tetrahedron on the face opposite each corner, in the order of a triangle's."""
+    return np.array([np.flatnonzero(each == 0) for each in powers(degree, 4).T])
+
+
+@cache
+def raised(degree: int, by: int, corners: int) -> Floats:
+    """From a polynomial's coefficients to those of a higher degree, whose hull is closer to it."""
+    if not by:
+        return np.eye(len(powers(degree, corners)))
+    step = np.zeros((len(powers(degree + 1, corners)), len(powers(degree, corners))))
+    step[parents(degree + 1, corners), np.arange(step.shape[1])[:, None]] = (powers(degree, corners) + 1) / (degree + 1)
+    return raised(degree + 1, by - 1, corners) @ step
 
 
 def _counts(exponents: Integers) -> Floats:
@@ -55,20 +74,16 @@ def _counts(exponents: Integers) -> Floats:
 
 
 def basis(degree: int, coordinates: np.ndarray) -> np.ndarray:
-    """(..., coefficients): the polynomials at barycentric coordinates (..., 3), or (..., 2) along an edge."""
-    exponents = _exponents(degree, coordinates.shape[-1])
+    """(..., coefficients): the polynomials at barycentric coordinates (..., corners)."""
+    exponents = powers(degree, coordinates.shape[-1])
     return _counts(exponents) * (coordinates[..., None, :] ** exponents).prod(axis=-1)
-
-
-def _exponents(degree: int, corners: int) -> Integers:
-    return powers(degree) if corners == 3 else powers(degree)[: degree + 1, :2]
 
 
 @cache
 def products(first: int, second: int, corners: int) -> Floats:
-    """The mean, over a triangle (3 corners) or an edge (2), of the products of the polynomials of two degrees."""
-    a, b = _exponents(first, corners), _exponents(second, corners)
-    return np.outer(_counts(a), _counts(b)) / _counts(a[:, None] + b) / len(_exponents(first + second, corners))
+    """The mean, over a simplex, of the products of the polynomials of two degrees."""
+    a, b = powers(first, corners), powers(second, corners)
+    return np.outer(_counts(a), _counts(b)) / _counts(a[:, None] + b) / len(powers(first + second, corners))
 
 
 @cache

@@ -19,6 +19,7 @@ KEYS = {
     "title": Key("text"),
     "footing.shape": Key("text", "footing_type foundation_type"),
     "footing.width": Key("length", "b diameter dia breadth bf", "B"),
+    "footing.length": Key("length", "l footing_length", "L"),
     "footing.embedment": Key("length", "df d depth foundation_depth footing_depth founding_depth embedded_depth", "D"),
     "footing.roughness": Key("ratio", "rough adhesion interface"),
     "footing.rotation": Key("flag"),

@@ -1,0 +1,1 @@
+"""The bracket on a circle, a square or a rectangle, by tetrahedra."""
