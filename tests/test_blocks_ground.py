@@ -157,11 +157,17 @@ def test_mirrored_shifted_and_in_feet(seed):
             assert upper(other, moved(mechanism, unit=unit, **change)) * stress == approx(expected, rel=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_program_and_the_check_agree_by_their_two_routes(seed):
-    case = hillside(seed)[0]
+def layered_cut(top):
+    return at_a_cut([SOIL | {"pore_pressure_ratio": 0.5}, SOIL | {"pore_pressure_ratio": 0.1, "top": top}])
+
+
+@pytest.mark.parametrize(
+    "case",
+    [*(hillside(seed)[0] for seed in range(6)), layered_cut([(0, -2), (1, -2)]), layered_cut([(-1, 0), (1, -4)])],
+)
+def test_the_program_and_the_check_agree_by_their_two_routes(case):
     problem = Problem.of(case)
-    for mechanism in sketches(case):
+    for mechanism in sketches(case) if case.ground.surface else [WEDGE]:
         assembly = Assembly(layout_of(mechanism, problem), problem)
         solution = solve_directly(assembly.program)
         checked = check(assembly.layout, problem, solution.at(assembly.motions), solution.at(assembly.parts)[:, ::2])

@@ -1,7 +1,7 @@
 """Each test here fails if one safeguard between a mechanism's shapes and its bound is taken away."""
 
 from dataclasses import replace
-from math import pi, sqrt
+from math import sqrt
 
 import numpy as np
 import pytest
@@ -56,22 +56,26 @@ def test_a_field_at_rest_proves_nothing():
 
 
 def test_a_kink_in_the_power_of_a_straight_joint_is_not_underestimated():
-    # The upright joint opens by 1 and slips by 1e-3 at most, then closes not at all: only a cut-off allows it.
-    problem = Problem.of(clay(tension_cutoff=True))
-    layout = layout_of(two_wedges(2, 3), problem)
-    joint = np.flatnonzero((layout.bodies >= 0).all(axis=1))[0]
-    for turn in np.linspace(20, 200, 10):
-        motions = np.zeros((5, 3))
-        motions[1] = [0, 1 - turn / 2, turn]
-        opening = turn * np.linspace(0, 1, 200001)
-        exact = np.trapezoid(np.hypot(1, opening) - opening, dx=1 / 200000)
-        assert exact <= checked(layout, problem, motions).dissipation[joint] < 2 * exact
+    # On the border, one soil slips by a share s − a at s, and the other takes that back. Simpson's rule gives less.
+    problem = Problem.of(strip(soil=[{"cohesion": 1.0}, {"cohesion": 1.0, "top": [(-1, 0), (1, -2)]}]))
+    layout, kink = layout_of(two_wedges(2, 3), problem), 15 / 32
+    joint = np.flatnonzero(layout.zones[:, 0] != layout.zones[:, 1])[0]
+    parts = np.zeros((len(layout.edges), 2, 2))
+    parts[joint, :, 0] = -kink, 1 - kink
+    exact = sqrt(2) * (kink**2 + (1 - kink) ** 2)
+    assert check(layout, problem, 0 * SLIDING, parts).dissipation[joint] == approx(exact, rel=1e-12)
 
 
 def test_the_error_of_the_rule_on_a_curve_counts_against_the_bound():
-    turns, case = np.linspace(0, pi, 400001)[1:], clay(anisotropy={"extension": 20.0, "shear": 0.05})
-    exact = 2 * pi * np.hypot(10.5 * np.sin(2 * turns), 0.05 * np.cos(2 * turns)).mean()
-    assert exact <= la.upper_bound(case, turning(la.arc((1, 0), (-1, 0), 180))).upper <= 1.0001 * exact
+    # The strength nearly vanishes on level and vertical planes, and the arc turns through both.
+    case = clay(anisotropy={"extension": 20.0, "shear": 0.05})
+    for height in np.linspace(-0.55, -0.05, 12):
+        line = la.arc((1, height), (-1, 0), 300).to_surface(case.profile)
+        rays = line.at(np.linspace(0, 1, 100001)) - line.pole
+        turns = np.arctan2(rays[:, 1], rays[:, 0])
+        power = np.trapezoid(np.hypot(10.5 * np.sin(2 * turns), 0.05 * np.cos(2 * turns)), dx=1e-5)
+        exact = power * np.radians(line.sweep) * (rays[0] @ rays[0]) / 2
+        assert exact * (1 - 1e-8) <= la.upper_bound(case, turning(line)).upper <= 1.0001 * exact
 
 
 def test_a_miss_under_a_heavy_footing_is_worth_its_pressure():
@@ -155,6 +159,19 @@ def test_another_solver_is_tried_after_a_bad_answer(monkeypatch, status):
     assert la.upper_bound(clay(rotation=False), two_wedges(2, 3)).upper == approx(6)
 
 
+@pytest.mark.parametrize("error", [1e-2, 1e-6])
+def test_a_doubtful_answer_of_a_cone_program_is_solved_again(monkeypatch, error):
+    case = clay(tension_cutoff=True, rotation=False)
+    expected, errors = la.upper_bound(case, two_wedges(2, 3)).upper, iter([error, 0.0])
+    spoiled(monkeypatch, lambda found: replace(found, x=found.x - next(errors) * (np.arange(len(found.x)) == 4)))
+    assert la.upper_bound(case, two_wedges(2, 3)).upper == approx(expected, rel=1e-6)
+
+
+def test_a_mechanism_in_place_of_the_case_is_named():
+    with pytest.raises(la.InputError, match="must be a Case"):
+        la.upper_bound(two_wedges(2, 3), clay())
+
+
 def test_rounding_in_the_motion_of_the_footing_does_not_hide_a_collapse(monkeypatch):
     problem = Problem.of(clay(slope_angle=90, slope_height=5, setback=9, unit_weight=1))
     # The first unknowns are the block's motion, and then the footing's.
@@ -180,6 +197,7 @@ def test_a_bound_says_so_if_the_true_capacity_is_zero():
     [
         ([FIRST, SECOND, box(4, -1, 6, -0.5), box(4.5, -2, 5, -0.2)], "blocks 2 and 3 overlap"),
         ([FIRST, SECOND, box(4, -3, 7, -1), box(5, -2.5, 6, -1.5)], "blocks 2 and 3 overlap"),
+        ([FIRST, SECOND, box(4, -3, 6, -2), box(6 - 2e-5, -2 - 2e-5, 8, -1)], "blocks 2 and 3 overlap"),
         ([FIRST, SECOND, box(4, 0, 5, 1)], "block 2 reaches outside"),
     ],
 )
@@ -215,13 +233,51 @@ def test_a_joint_that_passes_two_dips_of_the_surface_is_no_free_surface():
     assert np.ptp(layout.ends[layout.bodies[:, 1] == AIR][..., 0]) == approx(1)
 
 
+def test_only_a_side_with_the_soil_below_it_is_free():
+    layout = layout_of(la.Mechanism([FIRST, SECOND, box(4, 0, 5, 3e-6)]), Problem.of(clay()))
+    free = layout.ends[layout.bodies[:, 1] == AIR]
+    assert (free[:, 0, 0] >= free[:, 1, 0]).all()
+
+
 def test_a_curve_that_grazes_a_weak_layer_stays_in_its_own():
     heading = np.radians(2.5)  # the middle of one of the curve's chords
-    touch, along = np.array([1 + 2 * np.sin(heading), -2 * np.cos(heading)]), np.array([1, np.tan(heading)])
-    weak = {"cohesion": 0.01, "top": [touch - 9 * along + [0, 2e-7], touch + 9 * along + [0, 2e-7]]}
-    for lowered in (0.0, 4e-7):
-        case = strip(soil=[{"cohesion": 1.0}, weak | {"top": np.subtract(weak["top"], [0, lowered])}])
-        assert la.upper_bound(case, turning(la.arc((1, 0), (-1, 0), 180))).upper == approx(2 * pi, rel=1e-5)
+    touch, along = np.array([1 + 2 * np.sin(heading), -2 * np.cos(heading) - 2e-7]), np.array([1, np.tan(heading)])
+    case = strip(soil=[{"cohesion": 1.0}, {"cohesion": 0.01, "top": [touch - 9 * along, touch + 9 * along]}])
+    line = la.arc((1, 0), (-1, 0), 180)
+    disc = Polygon(line.points)
+    layout = layout_of(la.Mechanism([disc, box(-2, -3, 4, 0) - disc], [line]), Problem.of(case))
+    assert not Problem.of(case).layers[layout.zones[layout.curved]].any()
+
+
+def test_the_side_of_the_footing_has_the_soil_beside_it():
+    # Both sides shear 0.5 m of each soil: the left by the settlement, and the right by twice that.
+    case = strip(soil=[{"cohesion": 3.0, "thickness": 0.5}, {"cohesion": 1.0}], embedment=1, rotation=False)
+    mechanism = la.Mechanism([FIRST, Polygon([(1, -2), (4, 1), (1, 1)])])
+    assert la.upper_bound(case, mechanism).upper == approx((4 + 4 + 5 + 3 + 3 * 2) / 2, rel=1e-7)
+
+
+def test_points_that_nearly_lie_on_a_line_are_put_on_it():
+    problem = Problem.of(strip(soil=[{"cohesion": 1.0, "thickness": 2.0}, {"cohesion": 2.0}]))
+    assert layout_of(two_wedges(2 + 1e-6, 3), problem).ends[..., 1].min() == -1
+    halves = [Polygon([(1, 0), (1 + 1e-6, -1), (3, 0)]), Polygon([(1 + 1e-6, -1), (1, -2), (3, 0)])]
+    assert set(layout_of(la.Mechanism([FIRST, *halves]), problem).ends[..., 0].ravel()) == {-0.5, 0.5, 1.5}
+
+
+def test_a_curve_is_exact_however_roughly_its_points_are_copied():
+    line = la.arc((1, 0.3), (-1, 0), 200).to_surface(clay().profile)
+    layout = layout_of(la.Mechanism([Polygon(line.points.round(6))], [line]), Problem.of(clay()))
+    on_curve = 2 * layout.ends[layout.curved].reshape(-1, 2)
+    assert np.hypot(*(on_curve - line.pole).T) == approx(sqrt(4.09), rel=1e-12)
+    assert on_curve[:, 1].min() == approx(0.3 - sqrt(4.09), rel=1e-12)
+    backwards = la.arc((1, 0), (3, 0), -180)
+    layout = layout_of(turning(backwards), Problem.of(clay()))
+    assert not layout.ends[layout.bodies[:, 1] == FOOTING][..., 1].any()
+
+
+def test_a_curve_has_a_node_at_its_lowest_point():
+    line = la.log_spiral((1, 0), (-1, 0), 180, 12)
+    lowest = line.at(np.linspace(0, 1, 100001))[:, 1].min()
+    assert 2 * layout_of(turning(line), Problem.of(clay())).ends[..., 1].min() == approx(lowest, rel=1e-8)
 
 
 def test_a_curve_that_dips_into_the_bedrock_between_its_points_is_refused():

@@ -50,7 +50,9 @@ def directions(problem: Problem) -> list[int]:
     lines = [profile.line, profile.rock, survey.water, *(each.top for each in survey.strata)]
     uneven = any(len({y for _, y in line}) > 1 for line in lines) or any(each.ring for each in survey.strata)
     if uneven or survey.marks or is_eccentric(problem):
-        return [1, -1]
+        # The likelier way comes first, in case time runs out.
+        ends = profile.surface[[0, -1], 1]
+        return [-1, 1] if ends[0] < ends[1] or (ends[0] == ends[1] and problem.load[0] < 0) else [1, -1]
     leans = np.array([problem.load[0], problem.held[0], problem.case.seismic.kh, profile.drop])
     return [side for side in (1, -1) if (side * leans > 0).any()] or [1]
 
