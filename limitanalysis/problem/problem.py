@@ -17,7 +17,7 @@ from limitanalysis.strength.criterion import ContactLaw
 class Problem(Terrain):
     """A load on a rigid body is (Fx, Fy, moment about the origin), and its motion (u, v, ω) about the origin.
 
-    The loads on the footing are those of a strip of its width.
+    The loads on the footing are those of a strip of its width and its area.
     """
 
     shaking: Shaking
@@ -42,6 +42,11 @@ class Problem(Terrain):
         """Whether there is a footing that is free to turn."""
         return self.loaded and self.case.given_footing.rotation
 
+    @property
+    def force(self) -> float:
+        """The unit of force: that of stress, on the footing's base. With no footing it is per unit length."""
+        return self.stress * (self.case.base_area if self.loaded else self.length)
+
     def contact(self, layer: int) -> ContactLaw:
         """The strength of the footing's contact with a soil."""
         return self.strengths[layer].contact(self.case.given_footing.roughness)
@@ -55,7 +60,7 @@ class Problem(Terrain):
     def held(self) -> Floats:
         """The load on the footing that stays as it is."""
         horizontal, moment = self.case.held_load
-        return np.array([horizontal, 0.0, -moment / self.length]) / (self.stress * self.length) * self.loaded
+        return np.array([horizontal, 0.0, -moment / self.length]) / self.force * self.loaded
 
     @cached_property
     def contact_sides(self) -> tuple[Floats, np.ndarray]:
@@ -81,9 +86,11 @@ class Problem(Terrain):
 
     @cached_property
     def infill(self) -> Floats:
-        """About the load that soil and surcharge would put in the footing's place."""
+        """About the load that soil, surcharge and standing water would put in the footing's place."""
         zone = self.base_zone
-        pressure = self.weights[zone] * self.profile.shoulders.mean() + self.surcharges[0, 2]
+        height = self.profile.shoulders.mean()
+        pressure = (1 - self.case.seismic.kv) * (self.weights[zone] * height + self.surcharges[0, 2])
+        pressure += float(self.standing_water(np.array([0.0, height])))
         return np.array([0.0, -max(pressure, self.uplift[1]), 0.0]) * self.loaded
 
     @cached_property
