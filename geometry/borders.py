@@ -40,6 +40,8 @@ class Borders:
     def snapped(self, points: Floats) -> Floats:
         """The points, with those that touch a border moved onto it."""
         point, border = self.near(shapely.points(points))
+        if not len(point):
+            return points
         moved = points.copy()
         moved[point] -= self.offsets(points[point], border)[:, None] * turned(self.tangents[border])
         return moved
@@ -66,6 +68,8 @@ class Borders:
     def followed(self, ends: Floats) -> tuple[Integers, Integers]:
         """The straight edges that run along a border, and the zones (n, 2) on their left and right."""
         edge, border = self.near(shapely.points(ends.mean(axis=1)))
+        if not len(edge):
+            return edge, self.zones[border]
         along = (np.abs(self.offsets(ends[edge], border[:, None])) <= self.tolerance).all(axis=1)
         edge, border = edge[along], border[along]
         forwards = ((ends[edge, 1] - ends[edge, 0]) * self.tangents[border]).sum(axis=1) > 0

@@ -1,5 +1,6 @@
 """Circular arcs and logarithmic spirals, kept exact."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from geometry.plane import Floats, Point, ShapeError, as_pair, length, place, project
+from geometry.plane import Floats, Point, ShapeError, as_pair, length, place
 from geometry.profile import Profile, as_profile
 
 #: The largest angle between a curve's drawn points, in degrees.
@@ -53,12 +54,12 @@ class Curve:
                 "below 360° in size, and the pitch below 89°"
             )
 
-    @property
+    @cached_property
     def _exponent(self) -> complex:
         sweep = math.radians(self.sweep)
         return complex(abs(sweep) * math.tan(math.radians(self.pitch)), sweep)
 
-    @property
+    @cached_property
     def _ray(self) -> complex:
         return complex(*self.start) - complex(*self.pole)
 
@@ -88,21 +89,29 @@ class Curve:
 
     def turning_points(self, heading: float) -> Floats:
         """The fractions, in order, at which it runs parallel to a heading in radians."""
-        first = (heading - np.angle(self._ray * self._exponent)) % math.pi
-        fractions = (first + math.pi * np.arange(-3, 3)) / self._exponent.imag
-        return np.sort(fractions[(fractions > 0) & (fractions < 1)])
+        return np.array(self._turning_points(heading))
+
+    def _turning_points(self, heading: float) -> list[float]:
+        """For single points, plain numbers are several times faster than arrays."""
+        first = (heading - cmath.phase(self._ray * self._exponent)) % math.pi
+        fractions = ((first + math.pi * turns) / self._exponent.imag for turns in range(-3, 3))
+        return sorted(fraction for fraction in fractions if 0 < fraction < 1)
+
+    def _offset(self, fraction: float) -> complex:
+        """From its start, without the cancellation of exp − 1."""
+        half = self._exponent * fraction / 2
+        return 2 * self._ray * cmath.exp(half) * cmath.sinh(half)
 
     def crossings(self, point: Point, heading: float) -> Floats:
         """The fractions, in order, at which it crosses the line through a point at a heading in radians."""
         from scipy.optimize import brentq
 
-        turn, exponent = np.exp(-1j * heading), self._exponent
-        offset, ray = (complex(*self.start) - complex(*point)) * turn, self._ray * turn
+        turn, start = cmath.rect(1.0, -heading), complex(*self.start) - complex(*point)
 
         def side(fraction: float) -> float:
-            return float((offset + ray * np.expm1(exponent * fraction)).imag)
+            return ((start + self._offset(fraction)) * turn).imag
 
-        pieces = pairwise([0.0, *self.turning_points(heading), 1.0])
+        pieces = pairwise([0.0, *self._turning_points(heading), 1.0])
         return np.array([brentq(side, a, b, xtol=1e-15) for a, b in pieces if side(a) * side(b) < 0])
 
     def meetings(self, segments: Floats, tolerance: float) -> Floats:
@@ -110,13 +119,14 @@ class Curve:
         if len(segments) > _FEW_SEGMENTS:
             bulge = length(np.diff(self.points, axis=0)).max() * math.radians(STEP) + tolerance
             segments = segments[shapely.dwithin(shapely.linestrings(self.points), shapely.linestrings(segments), bulge)]
-        found: list[Floats] = [np.empty(0)]
-        for start, end in segments:
-            fractions = self.crossings(start, math.atan2(end[1] - start[1], end[0] - start[0]))
-            if len(fractions):
-                points = self.at(fractions)
-                found.append(fractions[length(project(points, start, end)[0] - points) <= tolerance])
-        return np.concatenate(found)
+        found = []
+        for first, last in as_complex(segments).tolist():
+            size, heading = cmath.polar(last - first)
+            for fraction in self.crossings((first.real, first.imag), heading).tolist():
+                along = (complex(*self.start) - first + self._offset(fraction)) * cmath.rect(1.0, -heading)
+                if -tolerance <= along.real <= size + tolerance:
+                    found.append(fraction)
+        return np.array(found)
 
     def moved(self, origin: Point, unit: float) -> "Curve":
         """The same in coordinates with this origin and this unit of length."""

@@ -16,6 +16,7 @@ from geometry.plane import Floats, cross, length, turned
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 #: The start, middle and end of an edge, then Gauss's points, which are exact to rounding on these short pieces.
 _FRACTIONS = np.r_[0.0, 0.5, 1.0, (_ROOTS + 1) / 2]
+_STRAIGHT_BLEND = np.array([[1 - _FRACTIONS, 0 * _FRACTIONS, _FRACTIONS]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,7 @@ class EdgeTerms:
         tangents = slopes[:, :3] / speeds[:, :3, None]
         axes = np.stack([tangents, turned(tangents)], axis=2)
         jumps = np.concatenate([axes, cross(points[:, :3, None], axes)[..., None]], axis=3)
-        blend = np.tile([1 - _FRACTIONS, 0 * _FRACTIONS, _FRACTIONS], (len(ends), 1, 1))
+        blend = _STRAIGHT_BLEND.repeat(len(ends), axis=0)
         curved = ~np.isnan(poles[:, 0])
         if curved.any():
             blend[curved] = _curved_blend(ends[curved], poles[curved])

@@ -1,15 +1,24 @@
 """The ground's own loads on the blocks, as sums over their edges."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from geometry.layout import AIR, Layout
 from geometry.plane import Floats, cross
-from geometry.section import on_plane
+from geometry.section import Section, on_plane
 from limitanalysis.mechanisms.edges import EdgeTerms, resultant
 from limitanalysis.problem import terrain
 from limitanalysis.problem.problem import Problem
+
+
+@lru_cache(maxsize=32)
+def _may_jump(section: Section) -> bool:
+    """The pore pressure is continuous, unless a ratio gives it or the water table has a step."""
+    return bool(
+        section.overburdens.any() or (np.diff([x for x, _ in section.survey.water]) <= section.profile.tolerance).any()
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +40,7 @@ class GroundLoads:
         if problem.surcharges[:, 2].any():
             first, last = problem.surcharge_along(ends, zones[:, 0]).swapaxes(0, 1) * free[:, None]
             surcharges, couples = (first + last) / 2, cross(steps, last - first) * np.abs(steps[:, 0]) / 12
-        if problem.pore_pressures.any():
+        if _may_jump(problem.section):
             jumps = problem.pressure_jumps(ends, zones[:, 0], np.where(free, terrain.AIR, zones[:, 1]))
             if jumps.any():
                 slopes = np.diff(jumps) * steps / (steps * steps).sum(axis=1, keepdims=True)

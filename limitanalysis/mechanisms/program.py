@@ -120,7 +120,7 @@ class Assembly:
     def ground_power(self, terms: EdgeTerms, motions: Floats, parts: Floats) -> Floats:
         """What each edge adds to the power of the ground's own loads, if it has these terms."""
         power = (self._loads.on_bodies(terms) * motions).sum(axis=(1, 2))
-        return power - (self._loads.thrusts(terms) * parts[..., 1]).sum(axis=1)
+        return power - (self._loads.thrusts(terms) * parts[..., 1]).sum(axis=1) if parts.any() else power
 
     def joint_forces(self, solution: Solution) -> Floats:
         """(edges, 3): the (Fx, Fy, M) that each edge puts on the body to its left. These are the multipliers."""
