@@ -11,7 +11,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from geometry.plane import Floats, Integers
+from geometry.plane import Floats, Integers, ShapeError
+
+#: The most pieces into which the verticals may cut the lines. Twenty layers of 250 points make a quarter of it.
+MAX_PIECES = 400_000
 
 
 def _merged(values: Floats, tolerance: float) -> Floats:
@@ -41,6 +44,11 @@ class Slabs:
         breaks = _merged(np.r_[corners, crossings[clear]], tolerance / 1000)
 
         first, last = np.searchsorted(breaks, segments[..., 0]).T
+        if (last - first).sum() > MAX_PIECES:
+            raise ShapeError(
+                f"the lines and zones have {len(breaks)} corners and crossings, too many for the number that lie one "
+                "above another: smooth them, or draw them with fewer points"
+            )
         segment = np.repeat(np.arange(len(segments)), last - first)
         slab = np.arange(len(segment)) - np.repeat(np.cumsum(last - first) - last, last - first)
         at = slab[:, None] + np.arange(2)

@@ -3,7 +3,7 @@
 A *line* runs from left to right, may have vertical steps, and is level beyond its ends.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any
 
@@ -15,7 +15,7 @@ from geometry.plane import Floats, ShapeError, length, project
 Pairs = tuple[tuple[float, float], ...]
 MAX_POINTS = 2000
 #: A point may lie this far behind the one before it, in the survey's units, as a repeated reading does.
-_BACKLASH = 2e-3
+_BACKLASH = 2.001e-3
 
 
 def as_pairs(points: Floats) -> Pairs:
@@ -31,7 +31,10 @@ def quoted(point: Floats) -> str:
 def _points(given: Any) -> Floats:
     if isinstance(given, shapely.Geometry):
         given = shapely.get_coordinates(given, include_z=given.has_z)
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+    if hasattr(given, "__array__"):
+        array = np.asarray(given)
+        given = array[: MAX_POINTS + 1].tolist() if array.ndim else None
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
         raise ShapeError("it should be a list of points, [[x, elevation], ...]")
     rows = [(row.x, row.y) if isinstance(row, shapely.Point) else row for row in islice(given, MAX_POINTS + 1)]
     if len(rows) > MAX_POINTS:
@@ -69,21 +72,29 @@ def as_line(given: Any) -> Pairs:
     return as_pairs(points[np.r_[True, np.diff(points, axis=0).any(axis=1)]])
 
 
+def _distinct(ring: Floats, tolerance: float = 0.0) -> Floats:
+    """Without the corners that repeat the next."""
+    return ring[length(ring - np.roll(ring, -1, axis=0)) > tolerance]
+
+
 def as_ring(given: Any) -> Pairs:
     """The corners of a user's polygon, which must not cross itself."""
-    if isinstance(given, shapely.Geometry):
-        if not isinstance(given, shapely.Polygon | shapely.LinearRing) or getattr(given, "interiors", ()):
-            raise ShapeError("it should be one Polygon without holes")
-    points = _points(given)
-    points = points[(points != np.roll(points, -1, axis=0)).any(axis=1)]
+    simple = isinstance(given, shapely.Polygon | shapely.LinearRing) and not getattr(given, "interiors", ())
+    if isinstance(given, shapely.Geometry) and not simple:
+        raise ShapeError("it should be one Polygon without holes")
+    points = _distinct(_points(given))
     if len(points) < 3:
         raise ShapeError("it needs at least three different corners")
     polygon = shapely.Polygon(points)
     if polygon.convex_hull.area == 0:
         raise ShapeError("its corners lie on one line")
     if not polygon.is_valid:
+        # A corner that was read twice, as the first is to close a traverse, may make a tiny loop.
+        tidied = _distinct(points, _BACKLASH)
+        if len(tidied) > 2 and shapely.Polygon(tidied).is_valid:
+            return as_pairs(tidied)
         where = shapely.is_valid_reason(polygon).partition("[")[2].rstrip("]").split()
-        raise ShapeError(f"it crosses itself at {quoted(np.array(where, dtype=float))}")
+        raise ShapeError(f"it crosses itself at {quoted(np.array(where, dtype=float).round(4))}")
     return as_pairs(points)
 
 
@@ -124,11 +135,20 @@ def settled(line: Floats, onto: Floats, tolerance: float, *, keep_seam: bool = F
 
 def settled_ring(ring: Floats, onto: Floats, tolerance: float) -> Floats:
     """A polygon with its sides laid on a chain of points wherever they miss it by no more than the tolerance."""
-    if len(onto) < 2 or shapely.Polygon(ring).buffer(-tolerance).is_empty:
+    polygon = shapely.Polygon(ring)
+    if not shapely.dwithin(polygon.exterior, shapely.LineString(onto), tolerance):
         return ring
-    moved = shapely.get_coordinates(shapely.snap(shapely.Polygon(ring), shapely.multipoints(onto), tolerance))[:-1]
+    if polygon.buffer(-tolerance).is_empty:
+        return ring
     apart = length(np.diff(onto, axis=0)) > 0
-    feet = project(moved[:, None], onto[:-1][apart], onto[1:][apart])[0]
-    feet = feet[np.arange(len(moved)), length(feet - moved[:, None]).argmin(axis=1)]
-    moved = np.where(length(feet - moved)[:, None] <= tolerance, feet, moved)
-    return moved if len(moved) > 2 and shapely.Polygon(moved).is_valid else ring
+    feet = project(ring[:, None], onto[:-1][apart], onto[1:][apart])[0]
+    feet = feet[np.arange(len(ring)), length(feet - ring[:, None]).argmin(axis=1)]
+    # A corner that stopped just short of one of the chain's would leave a sliver along the next side.
+    corners = onto[length(onto - feet[:, None]).argmin(axis=1)]
+    targets = np.where(length(corners - feet)[:, None] <= 2 * tolerance, corners, feet)
+    moved = _distinct(np.where(length(feet - ring)[:, None] <= tolerance, targets, ring))
+    if len(moved) < 3:
+        return ring
+    bent = shapely.snap(shapely.Polygon(moved), shapely.multipoints(onto), tolerance)
+    valid = [each for each in (bent, shapely.Polygon(moved)) if each.is_valid and each.area > 0]
+    return shapely.get_coordinates(valid[0])[:-1] if valid else ring

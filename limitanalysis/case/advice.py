@@ -1,8 +1,11 @@
 """Warnings about values that are allowed, but probably not what was meant."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from geometry.survey import heights
 from limitanalysis.case.case import Case
@@ -24,7 +27,7 @@ def doubts(case: Case) -> list[str]:
         found.append(f"soil.thickness of the last layer has no effect: that layer goes down {floor}.")
     if case.ground.slope_angle == 0 and (case.ground.slope_height or case.ground.setback):
         found.append("ground.slope_angle = 0, so ground.slope_height and ground.setback have no effect.")
-    return list(dict.fromkeys([*found, *_lines(case), *_standing_water(case)]))
+    return list(dict.fromkeys([*found, *_lines(case), *_surface(case), *_cut_off(case), *_standing_water(case)]))
 
 
 def _units(case: Case) -> Iterator[str]:
@@ -54,26 +57,73 @@ def _lines(case: Case) -> Iterator[str]:
         if number not in present:
             yield f"There is none of {case.soil_name(number)} in the ground: other lines cut it off everywhere."
     first = next(soil for soil in case.soil if not soil.zone)
+    if first.top and not (first.cohesion_gradient or first.thickness):
+        yield "soil.top of the first layer has no effect: that layer reaches up to the surface."
     levels = [f"ground.{key}" for key in ("water_depth", "bedrock_depth") if case.ground.has(key)]
     levels += ["soil.thickness"] * bool(first.thickness and not first.top)
     if case.ground.surface and case.profile.drop and levels:
         yield (
-            f"With ground.surface, {' and '.join(levels)} {'give levels' if len(levels) > 1 else 'gives a level'} below "
-            f"the highest ground, at {case.profile.top:.10g}. Draw a line to follow the surface."
+            f"With ground.surface, {' and '.join(levels)} {'give levels' if len(levels) > 1 else 'gives a level'} "
+            f"below the highest ground, at {case.profile.top:.10g}. Draw a line to follow the surface."
         )
+
+
+def _surface(case: Case) -> Iterator[str]:
+    """A model's outline in place of its surface, and lines or loads in other coordinates than the surface's."""
+    surface = case.ground.surface
+    if not surface:
+        return
+    for end, inner in (surface[:2], surface[:-3:-1]):
+        if end[0] == inner[0] and end[1] < inner[1]:
+            yield (
+                f"ground.surface ends in a vertical face at x = {end[0]:.10g}, with open air beyond it. If that is "
+                "the side of a model, leave it out."
+            )
+    lines = {f"ground.{key}": getattr(case.ground, key) for key in ("water_table", "bedrock")}
+    lines |= {f"soil.top of {case.soil_name(number)}": soil.top for number, soil in enumerate(case.soil)}
+    lines |= {f"soil.zone of {case.soil_name(number)}": soil.zone for number, soil in enumerate(case.soil)}
+    spans = {name: [x for x, _ in line] for name, line in lines.items() if len({y for _, y in line or ()}) > 1}
+    spans |= {f"Surcharge {number}": [each.from_x, each.to_x] for number, each in enumerate(case.surcharge, 1)}
+    first, last = surface[0][0], surface[-1][0]
+    for name, x in spans.items():
+        if max(x) < first or min(x) > last:
+            yield f"{name} lies wholly beyond ground.surface, which runs from x = {first:.10g} to {last:.10g}."
+
+
+def _cut_off(case: Case) -> Iterator[str]:
+    """Zones in the air, and surcharges in the footing's place."""
+    profile = case.profile
+    for number, stratum in enumerate(case.survey.strata):
+        if stratum.ring:
+            zone = shapely.Polygon(stratum.ring)
+            left, bottom, right, _ = zone.buffer(profile.size).bounds
+            bare = replace(profile.without_footing(profile.size), rock=(), bedrock_depth=math.inf)
+            if (zone - bare.soil(left, right, bottom)).area > 0.01 * zone.area:
+                yield (
+                    f"soil.zone of {case.soil_name(number)} is cut off by the surface, and adds no ground above it. "
+                    "Draw ground.surface over a fill."
+                )
+    for number, each in enumerate(case.surcharge, 1):
+        if max(abs(x - profile.origin[0]) for x in (each.from_x, each.to_x)) <= profile.width / 2:
+            yield f"Surcharge {number} has no effect: it lies in the footing's place, and acts only on free ground."
 
 
 def _standing_water(case: Case) -> Iterator[str]:
-    survey = case.survey
-    if not survey.water or survey.profile.drop == 0:
+    survey, unit = case.survey, case.unit_system.length
+    profile, tilted = survey.profile, len({y for _, y in survey.water}) > 1
+    if not survey.water or not (profile.drop or tilted):
         return
-    ground, water = survey.profile.ground, np.array(survey.water)
-    x = np.r_[ground[:, 0], water[:, 0]]
-    depth = float(max((heights(water, x, side) - heights(ground, x, side)).max() for side in (1, -1)))
-    if depth > 1000 * survey.profile.tolerance:
-        where = f", {depth:.3g} {case.unit_system.length} deep at the toe," if np.isfinite(survey.profile.drop) else ""
-        key = "ground.water_table" if case.ground.water_table else "ground.water_depth"
-        yield (
-            f"Free water stands against the face{where} and its pressure holds the slope up, because {key} lies above "
-            "the ground there. If groundwater was meant, draw a ground.water_table that stays below the surface."
-        )
+    water = np.array(survey.water)
+    x = np.r_[profile.ground[:, 0], water[:, 0]]
+    depths = np.max([heights(water, x, side) - heights(profile.ground, x, side) for side in (1, -1)], axis=0)
+    if depths.max() <= 1000 * profile.tolerance:
+        return
+    if tilted:
+        cause = f"on the ground, up to {depths.max():.3g} {unit} deep at x = {x[depths.argmax()]:.10g},"
+    else:
+        where = f", {depths.max():.3g} {unit} deep at the toe," if math.isfinite(profile.drop) else ""
+        cause = f"against the face{where} and its pressure holds the slope up,"
+    yield (
+        f"Free water stands {cause} because ground.{'water_table' if case.ground.water_table else 'water_depth'} lies "
+        "above the ground there. If groundwater was meant, draw a ground.water_table that stays below the surface."
+    )

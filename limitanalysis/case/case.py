@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict
@@ -67,7 +68,7 @@ def _soils(given: list[Any]) -> tuple[Soil, ...]:
         except InputError as error:
             raise InputError(f"{_label(number, values)}: {error}" if len(given) > 1 else str(error)) from None
     layers = [number for number, soil in enumerate(soils) if not soil.zone]
-    for above, below in zip(layers, layers[1:], strict=False):
+    for above, below in pairwise(layers):
         first, second = _label(above, soils[above]), _label(below, soils[below])
         if soils[above].thickness is None and soils[below].top is None:
             raise InputError(
@@ -126,7 +127,7 @@ class Case(BaseModel):
         ground: Ground | Given | None = None,
         seismic: Seismic | Given | None = None,
         load: Load | Given | None = None,
-        surcharge: Surcharge | Given | Sequence[Surcharge | Given] = (),
+        surcharge: Surcharge | Given | Sequence[Surcharge | Given] | None = (),
         title: str = "",
         units: str = "SI",
         **others: object,
@@ -141,7 +142,8 @@ class Case(BaseModel):
         tables["footing"] = None if footing is None else _table("footing", footing)
         if soil is None:
             raise InputError("a [soil] table is required")
-        lists = {"soil": _soils(_listed(soil)), "surcharge": _surcharges(_listed(surcharge))}
+        surcharges = [] if surcharge is None else _listed(surcharge)
+        lists = {"soil": _soils(_listed(soil)), "surcharge": _surcharges(surcharges)}
         super().__init__(title=title, units=units.strip().upper(), **lists, **tables)
         loads = [key for key in Load.model_fields if self.load.has(key)]
         if self.footing is None and loads:

@@ -22,8 +22,10 @@ if TYPE_CHECKING:
     from limitanalysis.case.case import Case
 
 MAX_POINTS = 5000
-#: Lines that miss each other by no more than this many metres are taken to meet, unless that is much beside the footing.
-_SURVEY_ERROR, _LARGEST_SHARE = 0.002, 0.01
+#: Lines that miss each other by no more than 2 mm, with room for rounding, are taken to meet.
+_SURVEY_ERROR = 0.002001
+#: That is never more than this share of the footing's width, so that a small model keeps its thin layers.
+_LARGEST_SHARE = 0.01
 
 
 @lru_cache(maxsize=32)
@@ -58,14 +60,15 @@ def survey_of(
     water = None if ground.water_depth is None else level(ground.water_depth)
     water = drawn(np.array(ground.water_table)) if ground.water_table else water
 
-    strata, edges = [], [np.vstack([line[0] - [1e9, 0], line, line[-1] + [1e9, 0]]) for line in lines]
+    x = np.concatenate([np.array(each)[:, 0] for each in (*lines, *(soil.zone for soil in soils if soil.zone))])
+    left, right = x.min() - profile.size, x.max() + profile.size
+    strata, edges = [], [np.vstack([(left, line[0, 1]), line, (right, line[-1, 1])]) for line in lines]
     for number, soil in enumerate(soils):
         ring = np.reshape(soil.zone or (), (-1, 2))
         if soil.zone:
             for other in edges[::-1]:
-                near = np.column_stack([other[:, 0].clip(*shapely.Polygon(ring).buffer(1).bounds[::2]), other[:, 1]])
-                ring = settled_ring(ring, np.vstack([near[0], other[1:-1], near[-1]]), tolerance)
-            edges.append(np.vstack([ring[-1], ring, ring[0], ring[0]]))
+                ring = settled_ring(ring, other, tolerance)
+            edges.append(np.vstack([ring, ring[0]]))
             tops[number] = ring[ring[:, 1].argmax()][None]
         weights, weighed = (soil.unit_weight, soil.wet_unit_weight), bool(soil.pore_pressure_ratio)
         strata.append(Stratum(as_pairs(tops[number]), as_pairs(ring), bool(soil.cohesion_gradient), weights, weighed))
@@ -82,7 +85,7 @@ def _profile(footing: Footing | None, ground: Ground) -> Profile:
         unit = min(height, bedrock_depth) if angle and 0 < min(height, bedrock_depth) < math.inf else 1.0
         return Profile(width, embedment, angle if height else 0.0, ground.setback, height, bedrock_depth, unit=unit)
     line = np.array(ground.surface)
-    unit = float(np.ptp(line[:, 1]) or np.ptp(line[:, 0]))
+    unit = float(max(np.ptp(line[:, 1]), _LARGEST_SHARE * np.ptp(line[:, 0])))
     line = straightened(line, SNAP * (width or unit))
     origin = line[line[:, 1].argmax()]
     if footing and footing.x is not None:
@@ -126,12 +129,7 @@ def _check_footing(case: Case, footing: Footing) -> None:
         first, last = ground.surface[0][0], ground.surface[-1][0]
         if footing.x is None:
             raise InputError(f"footing.x is required with ground.surface, which runs from {first:.10g} to {last:.10g}")
-        if (
-            not first - profile.tolerance
-            <= footing.x - footing.width / 2
-            < footing.x + footing.width / 2
-            <= last + profile.tolerance
-        ):
+        if min(footing.x - first, last - footing.x) < footing.width / 2 - profile.tolerance:
             raise InputError(
                 f"footing.x = {footing.x:.10g}: the footing, {footing.width:g} {unit} wide, is off ground.surface, "
                 f"which runs from x = {first:.10g} to {last:.10g}"

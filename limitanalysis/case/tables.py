@@ -63,6 +63,9 @@ class Table(BaseModel):
                 if problem["type"] == "missing":
                     raise InputError(f"{key} is required") from None
                 reason = problem["msg"].removeprefix("Value error, ").replace("Input", "input")
+                if problem["type"] == "model_type":
+                    keys = SUBTABLES[str(problem["loc"][0])].model_fields
+                    reason = f"it should be a table with the keys {', '.join(keys)}"
                 raise InputError(f"{key} = {problem['input']!r:.60}: {reason}") from None
             for key, others in self.replaces.items():
                 for other in others:
@@ -158,7 +161,7 @@ class Soil(Table):
     pore_pressure_ratio: Annotated[float, Field(ge=0, lt=1), _NUMERIC] | None = None
     anisotropy: Anisotropy | None = None
     hoek_brown: HoekBrown | None = None
-    replaces = {  # noqa: RUF012
+    replaces = {
         "zone": ("top", "thickness"),
         "hoek_brown": ("cohesion", "cohesion_gradient", "friction_angle", "anisotropy", "tension_cutoff"),
     }
@@ -187,7 +190,7 @@ class Ground(Table):
     surface: Line | None = None
     water_table: Line | None = None
     bedrock: Line | None = None
-    replaces = {  # noqa: RUF012
+    replaces = {
         "surface": ("slope_angle", "setback", "slope_height"),
         "water_table": ("water_depth",),
         "bedrock": ("bedrock_depth",),
@@ -227,7 +230,7 @@ class Load(Table):
     horizontal: Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC] | None = None
     moment: Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC] | None = None
     hold: Annotated[tuple[Literal["horizontal", "moment"], ...], BeforeValidator(_names)] | None = None
-    replaces = {"horizontal": ("inclination",), "moment": ("eccentricity",)}  # noqa: RUF012
+    replaces = {"horizontal": ("inclination",), "moment": ("eccentricity",)}
 
     def _check(self) -> None:
         for force, ratio in (("horizontal", "inclination"), ("moment", "eccentricity")):
