@@ -116,7 +116,7 @@ class HoekBrownRock(Strength):
 
     @cached_property
     def _samples(self) -> Floats:
-        return np.geomspace(max(self.tension / 10, 1e-5), 300.0, _SIDES)
+        return np.geomspace(max(self.tension / 10, 1e-5), 300.0 * max(self.tension, 1.0), _SIDES)
 
     @cached_property
     def strain_form(self) -> Form:

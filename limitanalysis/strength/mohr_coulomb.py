@@ -34,7 +34,7 @@ class MohrCoulomb(Strength):
 
     @staticmethod
     def weakened(soil: Soil, factor: float) -> dict[str, Any]:
-        """The cohesion, its gradient and tan φ are divided."""
+        """The cohesion, its gradient and tan φ are divided. A cut-off stays at no tension."""
         friction = math.degrees(math.atan(math.tan(math.radians(soil.friction_angle)) / factor))
         return {**Strength.weakened(soil, factor), "friction_angle": min(friction, STEEPEST)}
 
@@ -74,8 +74,9 @@ class MohrCoulomb(Strength):
         return np.where(normal > radius * (self._sin - 1), arc, line)
 
     def lateral_stress(self, normal: float, shear: float, cohesion: float) -> float:
-        """That with which a level plane is the most loaded."""
-        return normal - 2 * abs(shear) * self._sin / self._cos
+        """That with which a level plane is the most loaded, or as much more pressure as the cut-off needs."""
+        lateral = normal - 2 * abs(shear) * self._sin / self._cos
+        return min(lateral, shear**2 / normal) if self.tension_cutoff and normal < 0 else lateral
 
     @cached_property
     def strain_form(self) -> Form:
