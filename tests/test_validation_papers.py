@@ -14,6 +14,7 @@ from limitanalysis.published.turning_block import TurningBlock
 from validation import cli
 from validation.papers import exact
 from validation.papers.exact.characteristics import smooth_strip
+from validation.suite import brackets
 from validation.suite.run import check, load, run
 
 #: Counted in the papers. A fit's two or three coefficients count as one where they are judged as a curve.
@@ -96,5 +97,5 @@ def test_the_characteristics_give_prandtl_and_davis_and_booker():
 def test_a_bracket_that_misses_the_exact_value_or_its_gap_is_caught(monkeypatch, lower, upper, wrong):
     gap = None if lower is None else 2 * (upper - lower) / (upper + lower)
     bracket = dataclasses.make_dataclass("Bracket", ["lower", "upper", "gap"])(lower, upper, gap)
-    monkeypatch.setattr(exact, "_bracket", lambda case, gap: bracket)
+    monkeypatch.setattr(brackets, "bracket", lambda case, gap: bracket)
     assert len(check(exact.PAPER, exact.PAPER.tables[0], quick=True).surprises) == wrong

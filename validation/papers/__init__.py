@@ -9,4 +9,5 @@ MODULES: tuple[str, ...] = (
     "salencon",
     "engines",
     "exact",
+    "ground",
 )

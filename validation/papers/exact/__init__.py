@@ -5,18 +5,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from limitanalysis import published
-from limitanalysis.case.case import Case
 from limitanalysis.errors import NotApplicable
-from limitanalysis.results.result import Result
 from limitanalysis.settings import Settings
 from limitanalysis.studies.solve import run_methods
 from validation.papers.exact.characteristics import smooth_strip
+from validation.suite.brackets import bracket, enclosing
 from validation.suite.cases import factor_case
 from validation.suite.cell import Cell
 from validation.suite.paper import Paper, Survey, Table, read_rows
 
-#: Generous, so that a slow machine does not change a verdict. A bracket stops as soon as it reaches its gap.
-TIME_LIMIT = 300.0
 METHODS = ("soubra-m1", "soubra-m2", "sarma-chen", "sarma-chen-fit", "sawada", "krey")
 
 #: (factor, φ, kh, slope)
@@ -34,34 +31,18 @@ _SURVEYED = {
 _SURVEY_GAP = 0.03
 
 
-def _bracket(case: Case, gap: float) -> Result:
-    return run_methods(case, ["bounds"], Settings(gap, TIME_LIMIT, threads=1))
-
-
-def _enclosing(label: str, case: Case, exact: float, gap: float, accuracy: float = 1e-9) -> Iterator[Cell]:
-    """Lower ≤ exact ≤ upper within the ``accuracy`` of the exact value, and no more than the gap between them."""
-    result = _bracket(case, gap)
-    lower, upper, reached = (math.nan if each is None else each for each in (result.lower, result.upper, result.gap))
-    widest = gap / (1 - gap / 2)
-    yield Cell(label, "lower", exact, lower, (widest, accuracy))
-    yield Cell(label, "upper", exact, upper, (accuracy, widest))
-    yield Cell(label, "gap", gap, reached, (1.0, 0.0))
-
-
 def clay(quick: bool) -> Iterator[Cell]:
     """Prandtl's 2 + π, which holds for any roughness and any weight."""
-    yield from _enclosing("rough", factor_case("Nc", 0), 2 + math.pi, 0.01)
+    yield from enclosing("rough", factor_case("Nc", 0), 2 + math.pi, 0.01)
     if not quick:
-        yield from _enclosing(
-            "smooth, with weight", factor_case("Nc", 0, roughness=0, unit_weight=2), 2 + math.pi, 0.01
-        )
+        yield from enclosing("smooth, with weight", factor_case("Nc", 0, roughness=0, unit_weight=2), 2 + math.pi, 0.01)
 
 
 def gradient(quick: bool) -> Iterator[Cell]:
     """A smooth strip on clay whose strength rises by kB/c0."""
     for rise in () if quick else (1, 4):
         case = factor_case("Nc", 0, roughness=0, cohesion_gradient=rise)
-        yield from _enclosing(f"kB/c0 = {rise}", case, smooth_strip(rise), 0.02, 1e-4)
+        yield from enclosing(f"kB/c0 = {rise}", case, smooth_strip(rise), 0.02, 1e-4)
 
 
 def weightless(quick: bool) -> Iterator[Cell]:
@@ -69,7 +50,7 @@ def weightless(quick: bool) -> Iterator[Cell]:
     for factor, angle, kh, slope in _WEIGHTLESS[:1] if quick else _WEIGHTLESS:
         case = factor_case(factor, angle, kh=kh, slope_angle=slope, rotation=False)
         exact = published.sarma_chen(factor, angle, kh, slope_angle=slope).value
-        yield from _enclosing(f"{factor}, φ = {angle}°, kh = {kh:g}, slope {slope}°", case, exact, 0.02)
+        yield from enclosing(f"{factor}, φ = {angle}°, kh = {kh:g}, slope {slope}°", case, exact, 0.02)
 
 
 def sand(base: str, quick: bool) -> Iterator[Cell]:
@@ -78,20 +59,20 @@ def sand(base: str, quick: bool) -> Iterator[Cell]:
         if row["base"] == base:
             angle = float(row["friction_angle"])
             case = factor_case("Ngamma", angle, roughness=float(base == "rough"))
-            yield from _enclosing(f"φ = {angle:g}°", case, float(row["value"]), 0.03 if angle > 30 else 0.02, 1e-5)
+            yield from enclosing(f"φ = {angle:g}°", case, float(row["value"]), 0.03 if angle > 30 else 0.02, 1e-5)
 
 
 def distances(quick: bool) -> Iterator[dict[str, str | float | None]]:
     """Each method in per cent above the upper bound, or below the lower; 0 inside, and None if it does not apply."""
     for label, case in list(_SURVEYED.items())[: 1 if quick else None]:
-        bracket = _bracket(case, _SURVEY_GAP)
-        if bracket.lower is None or bracket.upper is None:
+        found = bracket(case, _SURVEY_GAP)
+        if found.lower is None or found.upper is None:
             raise RuntimeError(f"no bracket was found for {label}")
-        row: dict[str, str | float | None] = {"case": label, "lower": bracket.lower, "upper": bracket.upper}
+        row: dict[str, str | float | None] = {"case": label, "lower": found.lower, "upper": found.upper}
         for method in METHODS:
             try:
                 value = run_methods(case, [method], Settings()).results[0].capacity or 0.0
-                row[method] = round(100 * (value / min(max(value, bracket.lower), bracket.upper) - 1), 1)
+                row[method] = round(100 * (value / min(max(value, found.lower), found.upper) - 1), 1)
             except NotApplicable:
                 row[method] = None
         yield row
