@@ -7,10 +7,11 @@ import numpy as np
 
 import limitanalysis as la
 from geometry.plane import Floats
-from limitanalysis.circle.balance import Paths
 from limitanalysis.circle.bounds import factor, members
-from limitanalysis.circle.clay import Clay
-from limitanalysis.circle.family_search import FamilySearch
+from limitanalysis.mechanisms.families.salencon.search import FamilySearch
+from limitanalysis.problem.disc import Disc
+from limitanalysis.problem.paths import Paths
+from limitanalysis.studies.envelope.source import to_problem
 
 TANK = Path(__file__).parents[1] / "examples" / "tank_on_clay.toml"
 POINTS = 50
@@ -18,9 +19,10 @@ POINTS = 50
 
 def afresh(case: la.Case, start: Floats, load: Floats) -> float:
     """The families' factor on the path from ``start`` to ``load``, with nothing kept from any other search."""
-    clay = Clay.of(case)
-    path = Paths.on_footing(start / clay.load_units, (load - start) / clay.load_units, case.seismic.kh)
-    return min(factor(found, path) for found in members(FamilySearch(clay), path))
+    disc = Disc.of(case)
+    problem = disc.problem
+    path = Paths.on_footing(problem, to_problem(problem, start), to_problem(problem, load - start))
+    return min(factor(found, path) for found in members(FamilySearch(disc), path))
 
 
 def compare_diagram(name: str, case: la.Case, diagram: str) -> None:

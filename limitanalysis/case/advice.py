@@ -10,6 +10,7 @@ import shapely
 from geometry.survey import heights
 from limitanalysis.case.case import Case
 from limitanalysis.case.ground import local_section
+from limitanalysis.case.surcharges import spread
 
 
 def doubts(case: Case) -> list[str]:
@@ -27,7 +28,19 @@ def doubts(case: Case) -> list[str]:
         found.append(f"soil.thickness of the last layer has no effect: that layer goes down {floor}.")
     if case.ground.slope_angle == 0 and (case.ground.slope_height or case.ground.setback):
         found.append("ground.slope_angle = 0, so ground.slope_height and ground.setback have no effect.")
-    return list(dict.fromkeys([*found, *_lines(case), *_surface(case), *_cut_off(case), *_standing_water(case)]))
+    for advice in (_spread, _lines, _surface, _cut_off, _standing_water):
+        found += advice(case)
+    return list(dict.fromkeys(found))
+
+
+def _spread(case: Case) -> Iterator[str]:
+    for each in spread(case.surcharge, case.soil, case.survey):
+        if any(each.lengths):
+            yield (
+                f"The surcharge from x = {each.first:.10g} to {each.last:.10g} ends on soil with no cohesion, which "
+                f"bears no sudden edge. Its edge there is spread over {max(each.lengths):.3g} "
+                f"{case.unit_system.length}, with the same total load."
+            )
 
 
 def _units(case: Case) -> Iterator[str]:
