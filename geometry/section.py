@@ -246,7 +246,8 @@ def _section(survey: Survey) -> Section:
     solid = (np.diff(slabs.rungs, axis=1) > 0).any(axis=2).ravel()
     if profile.floor is not None:
         solid &= y > heights(profile.floor, x)
-    layers, depths, heads = survey.strata_at(points), np.zeros((len(x), 3)), np.zeros((len(x), 3))
+    layers = survey.strata_at(points)
+    depths, heads, overburdens = np.zeros((3, len(x), 3))
     for number, each in enumerate(survey.strata):
         if each.graded:
             depths[layers == number] = planes(np.array(each.top), x[layers == number])
@@ -254,7 +255,6 @@ def _section(survey: Survey) -> Section:
         heads = planes(np.array(survey.water), x)
         heads[on_plane(heads, points) <= 0] = 0.0
     soil = solid & (y < heights(profile.surface, x))
-    overburdens = np.zeros((len(x), 3))
     if any(each.weighed for each in survey.strata):
         weights = np.array([each.weights for each in survey.strata])[layers, (heads[:, 2] != 0).astype(int)]
         weights *= solid & (y < heights(profile.ground, x))

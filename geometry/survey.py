@@ -100,7 +100,8 @@ def as_ring(given: Any) -> Pairs:
 
 def heights(line: Floats, x: Floats | float, side: int = 1) -> Floats:
     """The line's elevation at x: just to the right of a step, or with ``side`` = −1 just to the left."""
-    return np.interp(x, *line.T) if side > 0 else np.interp(-np.asarray(x), -line[::-1, 0], line[::-1, 1])
+    at = np.asarray(x)
+    return np.interp(at, line[:, 0], line[:, 1]) if side > 0 else np.interp(-at, -line[::-1, 0], line[::-1, 1])
 
 
 def planes(line: Floats, x: Floats) -> Floats:
@@ -118,6 +119,15 @@ def straightened(line: Floats, tolerance: float) -> Floats:
     longer = shapely.LineString(np.vstack([line[0] - margin, line, line[-1] + margin]))
     corners = shapely.get_coordinates(longer.simplify(tolerance, preserve_topology=False))[1:-1]
     return corners if len(corners) else line[:1]
+
+
+def aligned(line: Floats, x: float, tolerance: float) -> Floats:
+    """The line with any corner or step that misses a vertical by no more than the tolerance moved on to it."""
+    near = np.abs(line[:, 0] - x) <= tolerance
+    rises = np.diff(line[near, 1])
+    if (rises > 0).any() and (rises < 0).any():
+        return line
+    return np.column_stack([np.where(near, x, line[:, 0]), line[:, 1]])
 
 
 def settled(line: Floats, onto: Floats, tolerance: float, *, keep_seam: bool = False) -> Floats:

@@ -150,6 +150,11 @@ def test_the_base_is_below_the_lowest_ground_across_the_footing(x, base):
     assert case_of(footing={"width": 2, "x": x, "embedment": 0.5}, **stepped).profile.origin == (x, base)
 
 
+@pytest.mark.parametrize("step", [[[59.001, 32], [59.001, 35]], [[59, 32], [59.002, 35]], [[58.999, 32], [59.001, 35]]])
+def test_a_millimetre_of_overhang_does_not_drop_the_base_down_a_step(step):
+    assert case_of(footing=FOOTING, **ground(surface=[[0, 32], *step, [90, 35]])).profile.origin == (60, 35)
+
+
 @pytest.mark.parametrize("name", ["blocks", "bounds", "circle"])
 def test_a_released_case_keeps_its_tables(name):
     tables = json.loads((RELEASED / f"{name}_result.json").read_text(encoding="utf-8"))["case"]
@@ -163,6 +168,7 @@ DOUBTED = {
     "12.2 m deep at the toe": {"ground": {"slope_angle": 26.6, "slope_height": 15.24, "water_depth": 3.048}},
     "up to 2 m deep at x = 30,": ground(water_table=[[0, 24], [30, 27], [50, 30]]),
     "up to 2 m deep at x = 9,": ground(surface=[[0, 1], [9, 1]], water_table=[[0, 0], [9, 3]]),
+    "base is at 32, 3 m below": {"footing": FOOTING, **ground(surface=[[0, 32], [59.1, 32], [59.1, 35], [90, 35]])},
     "none of layer 2": below({"top": [[0, 10], [90, 12]]}, {"top": [[0, 20], [90, 21]]}),
     "below the highest ground, at 35": ground(bedrock_depth=15),
     "soil.top of the first layer has no effect": {"soil": {**SOIL, "top": [[0, 20], [90, 22]]}},

@@ -33,8 +33,9 @@ def soil_of(tables):
     ground = tables["ground"]
     soil = below(ground["surface"]) & shapely.box(left, bottom, right, top)
     if "footing" in tables:
-        x, half = tables["footing"]["x"], tables["footing"]["width"] / 2 - 1e-7
-        across = shapely.LineString(ground["surface"]) & shapely.box(x - half, bottom, x + half, top)
+        x, half = tables["footing"]["x"], tables["footing"]["width"] / 2
+        # A step within a millimetre of the footing's edge counts as on it.
+        across = shapely.LineString(ground["surface"]) & shapely.box(x - half + 0.0015, bottom, x + half - 0.0015, top)
         soil -= shapely.box(x - half, across.bounds[1] - tables["footing"]["embedment"], x + half, top)
     return soil - below(ground["bedrock"]) if "bedrock" in ground else soil
 

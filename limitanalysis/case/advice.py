@@ -28,7 +28,7 @@ def doubts(case: Case) -> list[str]:
         found.append(f"soil.thickness of the last layer has no effect: that layer goes down {floor}.")
     if case.ground.slope_angle == 0 and (case.ground.slope_height or case.ground.setback):
         found.append("ground.slope_angle = 0, so ground.slope_height and ground.setback have no effect.")
-    for advice in (_spread, _lines, _surface, _cut_off, _standing_water):
+    for advice in (_spread, _sunk, _lines, _surface, _cut_off, _standing_water):
         found += advice(case)
     return list(dict.fromkeys(found))
 
@@ -60,6 +60,17 @@ def _units(case: Case) -> Iterator[str]:
         if layer.hoek_brown and layer.hoek_brown.sigma_ci < 400:
             strength = f"soil.hoek_brown.sigma_ci = {layer.hoek_brown.sigma_ci:g}"
             yield f"{strength} is very small: it is in {case.unit_system.stress}, not {'MPa' if metric else 'ksi'}."
+
+
+def _sunk(case: Case) -> Iterator[str]:
+    """A footing that overhangs a step or a steep face stands at its foot."""
+    profile = case.profile
+    depth = float(profile.shoulders.max() - profile.origin[1])
+    if case.footing and depth - profile.embedment > profile.width / 2 + profile.tolerance:
+        yield (
+            f"The footing's base is at {profile.origin[1]:.10g}, {depth:.3g} {case.unit_system.length} below the "
+            "ground on one side: footing.embedment is measured from the lowest ground across its width."
+        )
 
 
 def _lines(case: Case) -> Iterator[str]:

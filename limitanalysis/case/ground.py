@@ -14,7 +14,7 @@ import shapely
 from geometry.plane import Floats
 from geometry.profile import SNAP, Profile, ground_at_edges
 from geometry.section import Section, Stratum, Survey, on_plane
-from geometry.survey import as_pairs, heights, quoted, settled, settled_ring, straightened
+from geometry.survey import aligned, as_pairs, heights, quoted, settled, settled_ring, straightened
 from limitanalysis.case.surcharges import spread
 from limitanalysis.case.tables import Footing, Ground, Soil, Surcharge
 from limitanalysis.errors import InputError
@@ -29,13 +29,17 @@ _SURVEY_ERROR = 0.002001
 _LARGEST_SHARE = 0.01
 
 
+def _allowance(size: float, metre: float) -> float:
+    return min(_SURVEY_ERROR * metre, _LARGEST_SHARE * size)
+
+
 @lru_cache(maxsize=32)
 def survey_of(
     footing: Footing | None, soils: tuple[Soil, ...], ground: Ground, surcharges: tuple[Surcharge, ...], metre: float
 ) -> Survey:
     """The ground in the case's own coordinates."""
-    profile = _profile(footing, ground)
-    tolerance = min(_SURVEY_ERROR * metre, _LARGEST_SHARE * profile.size)
+    profile = _profile(footing, ground, metre)
+    tolerance = _allowance(profile.size, metre)
     lines = [profile.ground]
 
     def drawn(line: Floats) -> Floats:
@@ -78,7 +82,7 @@ def survey_of(
 
 
 @lru_cache(maxsize=32)
-def _profile(footing: Footing | None, ground: Ground) -> Profile:
+def _profile(footing: Footing | None, ground: Ground, metre: float) -> Profile:
     width, embedment = (footing.width, footing.embedment) if footing else (0.0, 0.0)
     bedrock_depth = math.inf if ground.bedrock_depth is None else ground.bedrock_depth
     if not ground.surface:
@@ -87,6 +91,10 @@ def _profile(footing: Footing | None, ground: Ground) -> Profile:
         return Profile(width, embedment, angle if height else 0.0, ground.setback, height, bedrock_depth, unit=unit)
     line = np.array(ground.surface)
     unit = float(max(np.ptp(line[:, 1]), _LARGEST_SHARE * np.ptp(line[:, 0])))
+    if footing and footing.x is not None:
+        # A millimetre of overhang at a step would otherwise drop the base to the foot of the step.
+        for edge in (footing.x - width / 2, footing.x + width / 2):
+            line = aligned(line, edge, _allowance(width, metre))
     line = straightened(line, SNAP * (width or unit))
     origin = line[line[:, 1].argmax()]
     if footing and footing.x is not None:

@@ -40,7 +40,7 @@ class AnisotropicClay(Strength):
     @cached_property
     def stress_form(self) -> Form:
         """The stresses that the clay can bear."""
-        rows = [[0, 0, 0], [0.5, -0.5, 0], [0, 0, self._axis / self.shear]]
+        rows: list[list[float]] = [[0, 0, 0], [0.5, -0.5, 0], [0, 0, self._axis / self.shear]]
         return Form((Rows("soc", rows, [self._axis, -self._centre, 0]),), [0, 0, 0])
 
     def stress_excess(self, stress: Floats, cohesion: Floats) -> Floats:

@@ -111,7 +111,7 @@ class HoekBrownRock(Strength):
         shift = (1 - self.factor**-2) ** 0.5
         deviator = ([self.factor * value for value in row] + [0, 0] for row in _DEVIATOR)
         circle = Rows("soc", [[0, 0, 0, 1, 0], [0, 0, 0, 0, 1], *deviator])
-        rows = [[-0.5, -0.5, 0, -1, shift], [0] * 5, [0, 0, 0, 2, 0]]
+        rows: list[list[float]] = [[-0.5, -0.5, 0, -1, shift], [0] * 5, [0, 0, 0, 2, 0]]
         return Form((circle, Rows("power", rows, [self.tension, 1, 0], self.exponent)), [0] * 5, extra=2)
 
     @cached_property
