@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from geometry.plane import Floats, length
 from limitanalysis.elements.adapt import deformation
 from limitanalysis.elements.fields import StressField, VelocityField
-from limitanalysis.plots.section import INK, LOAD, WATER, draw_section
+from limitanalysis.plots.section import INK, LOAD, WATER, draw_section, overview
 from limitanalysis.results.result import Answer, FieldMesh, Result
 
 
@@ -27,31 +27,34 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     history = answer.details.get("history")
     count = 2 * bool(velocity) + bool(stress) + bool(history)
     panels = list(figure.subplots((count + 1) // 2, 2, squeeze=False).flat)
-    shown: Floats = result.case.footing.width * np.array([[-3.0, -2.0], [3.0, 0.0]])
+    shown, units = overview(result.case), result.case.unit_system
     if velocity:
         mesh = velocity.mesh()
         shown = _moving(mesh)
-        name, label = "dissipation_per_area", "Dissipation per area (kPa/m × velocity)"
+        name, label = "dissipation_per_area", f"Dissipation per area ({units.stress}/{units.length} × velocity)"
         if not velocity.bound.checked.dissipation.any():
             name, label = "shear_rate", "Rate of shear (no cohesion, so no dissipation)"
-        shading = _shade(panels[0], result, mesh, mesh.point_data[name], shown, label, "inferno_r")
+        for axes in panels[:2]:
+            _draw_ground(axes, result, velocity, shown)
+        shading = _shade(panels[0], mesh, mesh.point_data[name], label, "inferno_r")
         if name == "shear_rate":
             # In sand it falls by orders of magnitude away from the footing's edge.
             shading.set_norm(PowerNorm(0.35, *shading.get_clim()))
         _draw_edges(panels[0], velocity)
-        _shade(panels[1], result, mesh, length(mesh.point_data["velocity"]), shown, "Velocity", "Blues")
+        _shade(panels[1], mesh, length(mesh.point_data["velocity"]), "Velocity", "Blues")
         _draw_arrows(panels[1], mesh, shown)
         panels = panels[2:]
     if stress:
         mesh = stress.mesh()
         label = "Stress utilisation in the lower bound"
-        _shade(panels.pop(0), result, mesh, mesh.point_data["utilisation"], shown, label, "YlOrRd", (0.5, 1.0))
+        _draw_ground(panels[0], result, stress, shown)
+        _shade(panels.pop(0), mesh, mesh.point_data["utilisation"], label, "YlOrRd", (0.5, 1.0))
     if history:
-        _draw_history(panels.pop(0), history)
+        _draw_history(panels.pop(0), history, units.stress)
     for axes in panels:
         axes.set_axis_off()
-    width, height = np.ptp(np.vstack([shown, [0, 0]]), axis=0)
-    figure.set_size_inches(12, 0.7 + (count + 1) // 2 * float(np.clip(1.7 + 4.2 * height / width, 2.6, 4.2)))
+    shape = figure.axes[0].get_data_ratio()
+    figure.set_size_inches(12, 0.7 + (count + 1) // 2 * float(np.clip(1.0 + 4.7 * shape, 2.6, 4.6)))
 
 
 def _areas(mesh: FieldMesh) -> Floats:
@@ -67,17 +70,16 @@ def _moving(mesh: FieldMesh) -> Floats:
     return np.quantile(mesh.points, [0.001, 0.999], axis=0, weights=weights, method="inverted_cdf")
 
 
+def _draw_ground(axes: Axes, result: Result, field: VelocityField | StressField, shown: Floats) -> None:
+    """As the field had it, which may be with no load on the footing, or before the earthquake."""
+    problem = field.bound.meshed.problem
+    loaded = problem.loaded and result.status != "ground_unstable"
+    draw_section(axes, problem.case, shown, loaded=loaded, shaken=problem.shaking.boxes)
+
+
 def _shade(
-    axes: Axes,
-    result: Result,
-    mesh: FieldMesh,
-    values: Floats,
-    shown: Floats,
-    title: str,
-    colours: str,
-    span: tuple[float, float] | None = None,
+    axes: Axes, mesh: FieldMesh, values: Floats, title: str, colours: str, span: tuple[float, float] | None = None
 ) -> Collection:
-    draw_section(axes, result.case, shown, loaded=result.status != "ground_unstable")
     if span is None:
         # The values at the footing's edge have no limit, and would take the whole scale.
         top = np.quantile(values, 0.95, weights=_areas(mesh) * np.sqrt(values) + 1e-300, method="inverted_cdf")
@@ -93,13 +95,13 @@ def _shade(
 def _draw_edges(axes: Axes, field: VelocityField) -> None:
     """The mesh, with the edges on which the velocity jumps in bold."""
     meshed = field.bound.meshed
-    ends = meshed.ends * meshed.problem.length
     slip = length(field.bound.checked.jumps).mean(axis=1)
     typical = np.average(length(field.bound.checked.field.soil).mean(axis=1), weights=deformation(field.bound))
     slipping = slip > 0.1 * typical
-    for side in (1, -1) if meshed.domain.half else (1,):
-        axes.add_collection(LineCollection(list(ends * [side, 1]), color=INK, lw=0.15, alpha=0.5, zorder=2))
-        axes.add_collection(LineCollection(list(ends[slipping] * [side, 1]), color="black", lw=1.2, zorder=3.5))
+    for side in (1, -1) if meshed.box.half else (1,):
+        ends = meshed.problem.to_case(meshed.ends * [side, 1])
+        axes.add_collection(LineCollection(list(ends), color=INK, lw=0.15, alpha=0.5, zorder=2))
+        axes.add_collection(LineCollection(list(ends[slipping]), color="black", lw=1.2, zorder=3.5))
 
 
 def _draw_arrows(axes: Axes, mesh: FieldMesh, shown: Floats) -> None:
@@ -113,13 +115,13 @@ def _draw_arrows(axes: Axes, mesh: FieldMesh, shown: Floats) -> None:
     axes.quiver(*points[moving].T, *arrows.T, color=INK, angles="xy", scale_units="xy", scale=1.1, width=0.0025)
 
 
-def _draw_history(axes: Axes, history: Sequence[Mapping[str, Any]]) -> None:
+def _draw_history(axes: Axes, history: Sequence[Mapping[str, Any]], unit: str) -> None:
     counts = [step["triangles"] for step in history]
     lower, upper = (np.array([step[kind] for step in history], dtype=float) for kind in ("lower", "upper"))
     axes.fill_between(counts, lower, upper, color="#dddddd")
     axes.plot(counts, upper, "v-", color=LOAD, label="upper bound")
     axes.plot(counts, lower, "^-", color=WATER, label="lower bound")
-    axes.set(xscale="log", xlabel="triangles", ylabel="capacity (kPa)")
+    axes.set(xscale="log", xlabel="triangles", ylabel=f"capacity ({unit})")
     axes.xaxis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
     axes.xaxis.set_major_locator(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
     axes.set_title("Convergence", fontsize=10)

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from limitanalysis.plots.section import draw_section
+from limitanalysis.plots.section import draw_section, fit_height
 from limitanalysis.published.estimate import SlipSurface, SlipSurfaces
 from limitanalysis.results.result import Answer, Result
 
@@ -26,8 +26,9 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
             ends = surface.joints[-1, 1] if len(surface.joints) > 1 else surface.boundary[0]
             axes.plot(*np.array([surface.pole, ends]).T, "+:", color=colour, lw=0.7, markevery=[0], zorder=6)
             shown = np.vstack([shown, surface.pole])
-    draw_section(axes, result.case, shown)
+    draw_section(axes, result.case, shown, shaken=())
     axes.legend(loc="lower left", fontsize=9)
+    fit_height(figure, axes)
 
 
 def draw_surface(axes: Axes, surface: SlipSurface, label: str, colour: str) -> None:
