@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from types import SimpleNamespace
 
 import pytest
 from typer.testing import CliRunner
@@ -11,9 +12,11 @@ from limitanalysis.published.friction_circle import FrictionCircle
 from limitanalysis.published.sandwich import Sandwich
 from limitanalysis.published.slices import Crest
 from limitanalysis.published.turning_block import TurningBlock
+from limitanalysis.studies.safety.result import Factor
 from validation import cli
-from validation.papers import exact
+from validation.papers import exact, ground
 from validation.papers.exact.characteristics import smooth_strip
+from validation.papers.ground.rock import weightless_strip
 from validation.suite import brackets
 from validation.suite.run import check, load, run
 
@@ -99,3 +102,27 @@ def test_a_bracket_that_misses_the_exact_value_or_its_gap_is_caught(monkeypatch,
     bracket = dataclasses.make_dataclass("Bracket", ["lower", "upper", "gap"])(lower, upper, gap)
     monkeypatch.setattr(brackets, "bracket", lambda case, gap: bracket)
     assert len(check(exact.PAPER, exact.PAPER.tables[0], quick=True).surprises) == wrong
+
+
+def test_the_characteristics_of_rock_give_prandtl_and_reissner_for_a_straight_envelope():
+    """With a = 1 and mb = 2 it is Mohr–Coulomb soil with φ = 30°, whose unconfined strength is 2 √3 c."""
+    nq = 3 * math.exp(math.pi / math.sqrt(3))
+    exact = 10 * (nq - 1) * math.sqrt(3) + 5 * nq
+    assert weightless_strip(20 * math.sqrt(3), 2, 1, 1, surcharge=5) == pytest.approx(exact, rel=1e-9)
+
+
+def test_the_quick_run_of_the_ground_has_the_published_exact_values():
+    found = run(["ground"], quick=True)
+    held, anisotropic = (outcome.cells[0].reference for outcome in found.papers[0][1])
+    assert found.surprises == [] and (round(2 * held, 1), round(anisotropic, 3)) == (896.8, 4.422)
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "right"),
+    [(1.28, 1.31, True), (1.33, 1.36, True), (1.345, 1.36, False), (1.23, 1.255, False), (1.27, 1.33, False)],
+)
+def test_a_factor_too_far_from_the_published_one_or_too_wide_is_caught(monkeypatch, lower, upper, right):
+    found = SimpleNamespace(factor_on_strength=Factor(lower, upper))
+    monkeypatch.setattr(ground, "safety", lambda case, **settings: found)
+    table = next(each for each in ground.PAPER.tables if each.name == "Sloping water table")
+    assert bool(check(ground.PAPER, table).surprises) != right

@@ -1,7 +1,7 @@
 """What the papers' charts share."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def draw_slip_surfaces(axes: "Axes", found: Mapping[str, Estimate], **section: float) -> None:
+def draw_slip_surfaces(axes: "Axes", found: Mapping[str, Estimate], **section: Any) -> None:
     """Several critical surfaces under one footing, in widths. ``section`` holds the arguments of ``Profile``."""
     profile = Profile(**section)
     boundaries = {label: each.surface.boundary / profile.width for label, each in found.items() if each.surface}

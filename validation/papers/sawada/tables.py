@@ -6,6 +6,7 @@ The figures that held their input are lost. The ground below was found by fittin
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ class Entry:
     mass_ratio: float = 1.0
 
     @property
-    def ground(self) -> dict[str, float]:
+    def ground(self) -> dict[str, Any]:
         """The arguments that describe the section."""
         slope = {} if self.setback is None else {"slope_angle": SLOPE, "setback": self.setback * WIDTH}
         return {"width": WIDTH, **slope}
