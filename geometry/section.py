@@ -247,7 +247,8 @@ def _section(survey: Survey) -> Section:
     if profile.floor is not None:
         solid &= y > heights(profile.floor, x)
     layers = survey.strata_at(points)
-    depths, heads, overburdens = np.zeros((3, len(x), 3))
+    blank: Floats = np.zeros((len(x), 3))
+    depths, heads, overburdens = blank.copy(), blank, blank
     for number, each in enumerate(survey.strata):
         if each.graded:
             depths[layers == number] = planes(np.array(each.top), x[layers == number])

@@ -122,6 +122,11 @@ def test_zones_that_miss_each_other_by_a_millimetre_share_their_side(miss):
     assert areas(case_of(**zones(first, second)))[1:] == pytest.approx([26, 34], abs=1e-6)
 
 
+def test_a_corner_that_stops_just_short_along_a_shared_side_is_moved_to_its_end():
+    case = case_of(**zones(shapely.box(5, 20, 11, 24), [[11, 20], [20, 20], [20, 24], [11.001, 23.997]]))
+    assert areas(case)[1:] == pytest.approx([24, 36], abs=1e-6)
+
+
 def test_a_zone_may_close_a_millimetre_past_its_start():
     ring = [[10, 20], [15, 20], [15, 24], [10, 24], [10.001, 19.999]]
     assert areas(case_of(**zones(ring)))[1] == pytest.approx(20, abs=0.01)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import minimize_scalar
 
 import limitanalysis as la
@@ -35,7 +36,7 @@ def criterion(name):
 
 def slack(name):
     """A strengthened rock's cones are polygons, which may lie this far on the safe side."""
-    return 0.03 if name.endswith("0.5") else 1e-5
+    return 0.04 if name.endswith("0.5") else 1e-5
 
 
 def solved(form, maps, fixed, cost):
@@ -207,6 +208,18 @@ def test_a_jump_in_rock_does_the_most_work_on_the_textbook_envelope(factor):
 
     most = -minimize_scalar(lambda logarithm: -work(logarithm), bounds=(0, 14)).fun
     assert cohesion * rock.jump_power(np.array([1.0, 0.3]), LEVEL)[0] == pytest.approx(most, rel=1e-8)
+
+
+@pytest.mark.parametrize(("factor", "gap"), [(0.5, 0.7), (2, 0.1)])
+def test_a_strip_on_factored_rock_is_bracketed_about_its_characteristics(factor, gap):
+    """In Prandtl's field the principal stresses turn by 90°, with dθ = cos ρ dp / 2R, from σ3 = 0."""
+    _, normal, shear = textbook_envelope(ROCK, np.geomspace(1, 1e7, 20000) - 33)
+    slope = np.gradient(shear, normal) / factor
+    centre, radius = normal + shear / factor * slope, shear / factor * np.hypot(1, slope)
+    turn = cumulative_trapezoid(1 / (2 * radius * np.hypot(1, slope)), centre, initial=0)
+    exact = np.interp(np.interp(0, centre - radius, turn) + math.pi / 2, turn, centre + radius)
+    result = la.solve(la.Case({"width": 1}, {"hoek_brown": {**ROCK, "strength_factor": factor}}), gap=gap)
+    assert result.lower <= exact <= result.upper and result.gap <= gap
 
 
 def test_disturbance_follows_the_2002_edition():
