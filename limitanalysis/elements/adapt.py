@@ -20,7 +20,7 @@ _SPREAD = 0.1
 
 def gap_shares(upper: Upper, lower: Lower) -> Floats:
     """Each triangle's ∫ π(d) − σ : d, with the like terms on its edges. None is negative, and they sum to the gap."""
-    meshed, velocities, stress = upper.meshed, upper.checked, lower.checked.field.soil
+    meshed, velocities, stress = upper.meshed, upper.checked, lower.checked.stress
     mesh, degree, other = meshed.mesh, bernstein.degree_of(stress), bernstein.degree_of(velocities.field.soil)
     power = (stress * (bernstein.products(degree, other - 1, 3) @ velocities.rates)).sum(axis=(1, 2))
     borne = tractions(meshed.along_edges(stress)[0], meshed.axes[:, 1]) @ meshed.axes.mT
@@ -37,13 +37,13 @@ def deformation(bound: Upper | Lower) -> Floats:
         mesh, checked = bound.meshed.mesh, bound.checked
         edges = bound.meshed.shared_out(mesh.lengths * np.linalg.norm(checked.jumps, axis=2).mean(axis=1))
         sizes = mesh.areas * np.linalg.norm(checked.rates, axis=2).mean(axis=1) + edges
-    return _shares(sizes)
+    return _shares(sizes * bound.meshed.measure)
 
 
 def outflow(lower: Lower) -> Floats:
     """Each triangle's share of the multipliers' collapse that passes through the box's walls."""
-    passing = lower.meshed.shared_out(lower.outflow)
-    return passing / max(passing.sum() + np.linalg.norm(lower.flow, axis=2).sum(), 1e-300)
+    passing = lower.meshed.shared_out(lower.outflow) * lower.meshed.measure
+    return passing / max(passing.sum() + lower.meshed.measure @ np.linalg.norm(lower.flow, axis=2).sum(axis=1), 1e-300)
 
 
 def _shares(values: Floats) -> Floats:
@@ -58,7 +58,7 @@ def priorities(meshed: Meshed, upper: Upper | None, lower: Lower | None) -> Floa
     lower bound's multipliers are set against the upper bound's in the same way, and added.
     """
     if upper and lower and math.isfinite(lower.value):
-        stress = lower.checked.field.soil
+        stress = lower.checked.stress
         guess = bernstein.basis(bernstein.degree_of(upper.stresses), bernstein.places(bernstein.degree_of(stress)))
         unseen = ((stress - guess @ upper.stresses) * lower.flow).sum(axis=(1, 2))
         return _shares(gap_shares(upper, lower)) + 0.7 * _shares(unseen) + outflow(lower)
@@ -74,13 +74,23 @@ def _variation(mesh: Mesh, field: Floats) -> Floats:
     return tensor / np.maximum(np.trace(tensor, axis1=1, axis2=2), 1e-300)[:, None, None]
 
 
+def _true_stress(lower: Lower) -> Floats:
+    """The coefficients of a polynomial near to the stress, without its measure."""
+    meshed, stress = lower.meshed, lower.checked.stress
+    if not meshed.kinematics.revolves:
+        return stress
+    points = bernstein.centroids(degree := bernstein.degree_of(stress))
+    values = bernstein.basis(degree, points)
+    return np.linalg.solve(values, values @ stress / meshed.kinematics.measure(points @ meshed.mesh.corners)[..., None])
+
+
 def _metric(mesh: Mesh, upper: Upper | None, lower: Lower | None) -> Floats:
     """Lengths in it are long in the direction in which the fields change."""
     metric = np.tile(0.02 * np.eye(2), (len(mesh), 1, 1))
     if upper:
         metric += _variation(mesh, upper.checked.rates)
     if lower:
-        metric += 0.3 * _variation(mesh, lower.checked.field.soil)
+        metric += 0.3 * _variation(mesh, _true_stress(lower))
     return metric
 
 

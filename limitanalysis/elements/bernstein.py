@@ -27,6 +27,12 @@ def places(degree: int) -> Floats:
     return powers(degree) / degree if degree else np.full((1, 3), 1 / 3)
 
 
+def edge_places(degree: int) -> Floats:
+    """The same along an edge, as the shares of its two ends."""
+    shares = np.linspace(0, 1, degree + 1)
+    return np.column_stack([1 - shares, shares])
+
+
 def centroids(degree: int) -> Floats:
     """The barycentric coordinates of each polynomial's centroid."""
     return (powers(degree) + 1) / (degree + 3)
@@ -47,6 +53,12 @@ def on_sides(degree: int) -> Integers:
 def parents(degree: int) -> Integers:
     """(coefficients of degree − 1, 3): a derivative's coefficient is degree × Σ of these × ∇(coordinate)."""
     return _numbers(powers(degree - 1)[:, None] + np.eye(3, dtype=int), degree)
+
+
+@cache
+def children(degree: int) -> Integers:
+    """(coefficients, 3): a linear function times one of degree − 1 has the coefficients Σ places × corner × these."""
+    return _numbers(powers(degree)[:, None] - np.eye(3, dtype=int), degree - 1)
 
 
 def _counts(exponents: Integers) -> Floats:

@@ -18,6 +18,7 @@ from geometry.plane import Flags, Floats, Integers, length, turned
 from geometry.profile import REACH
 from geometry.survey import heights
 from limitanalysis.elements import bernstein
+from limitanalysis.elements.kinematics import PLANE, Kinematics
 from limitanalysis.problem.faces import Faces, between_materials, faces
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.shaking import footing_reach
@@ -40,6 +41,7 @@ class Box:
     left: float
     right: float
     bottom: float
+    kinematics: Kinematics = PLANE
 
     @classmethod
     def around(cls, problem: Problem, goal: Goal) -> "Box":
@@ -67,7 +69,7 @@ class Box:
     @property
     def half(self) -> bool:
         """Whether only x ≥ 0 is meshed. The mean of a field and its mirror image is as good as either."""
-        return self.problem.loaded and self.problem.is_symmetric
+        return self.kinematics.revolves or (self.problem.loaded and self.problem.is_symmetric)
 
     def scaled(self, factor: float) -> "Box":
         """A larger box, as far as the ground is drawn."""
@@ -157,6 +159,16 @@ class Meshed:
     def problem(self) -> Problem:
         """That of the box."""
         return self.box.problem
+
+    @property
+    def kinematics(self) -> Kinematics:
+        """That of the box."""
+        return self.box.kinematics
+
+    @cached_property
+    def measure(self) -> Floats:
+        """The mean of each triangle."""
+        return self.kinematics.measure(self.mesh.corners).mean(axis=1)
 
     @property
     def zones(self) -> Integers:

@@ -4,15 +4,17 @@ They share the mesh with the programs, and none of their matrices: fields are ev
 point, and every edge is checked, whether or not the program allowed it a jump.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from geometry.plane import Floats, cross, length, turned
+from geometry.plane import Floats, Integers, cross, length, turned
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
-from limitanalysis.elements.far_check import check_far_field
+from limitanalysis.elements.columns_check import check_columns
+from limitanalysis.elements.far_check import CheckedFarField, check_far_field
 from limitanalysis.elements.far_field import FarField
 from limitanalysis.elements.lower import Stresses
 from limitanalysis.elements.tractions import tractions
@@ -21,6 +23,8 @@ from limitanalysis.problem.balance import RESIDUAL_FACTOR, Balance, flow_correct
 
 #: A stress field whose residuals are worth more than this share of what it carries is refused.
 STRESS_TOLERANCE = 0.1
+#: Of the size of a triangle's velocities.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,7 @@ class CheckedVelocities:
 
     field: Velocities
     balance: Balance
-    rates: Floats  #: (triangles, coefficients, 3): the strain rate
+    rates: Floats  #: (triangles, coefficients, 3 or 4): the strain rate
     jumps: Floats  #: (edges, coefficients, 2): slip and opening
     dissipation: Floats  #: of each triangle
     edge_dissipation: Floats
@@ -40,6 +44,7 @@ class CheckedStresses:
     """A stress field with what it leaves over, in the problem's units."""
 
     field: Stresses
+    stress: Floats  #: (triangles, coefficients, 3 or 4): times the measure, with any hoop stress
     unbalanced: Floats  #: the sum of the sizes of the forces out of balance in and around each triangle
     excess: Floats  #: the most by which its stress, or its traction on the footing, passes the strength
 
@@ -60,6 +65,45 @@ def _derivatives(meshed: Meshed, field: Floats) -> Floats:
 def _on_pieces(field: Floats, cuts: int) -> Floats:
     """The coefficients of a field on each of the equal pieces of its triangles."""
     return bernstein.on_pieces(bernstein.degree_of(field), cuts).reshape(-1, field.shape[1]) @ field
+
+
+def _weighted(meshed: Meshed, field: Floats, degree: int, ends: Floats | None = None) -> Floats:
+    """The coefficients, of a degree that can hold it, of the measure times a field on the triangles or on some edges."""
+    if ends is None:
+        own, places, corners = bernstein.degree_of(field), bernstein.places(degree), meshed.mesh.corners
+    else:
+        own, places, corners = field.shape[1] - 1, bernstein.edge_places(degree), ends
+    values = np.einsum(
+        "pc,nc...,np->np...", bernstein.basis(own, places), field, meshed.kinematics.measure(places @ corners)
+    )
+    return np.einsum("cp,np...->nc...", np.linalg.inv(bernstein.basis(degree, places)), values)
+
+
+def _moments(meshed: Meshed, linear: Floats, degree: int, ends: Floats | None = None) -> Floats:
+    """The means of the measure times a linear field times each polynomial of a degree."""
+    products = bernstein.products(2, degree, linear.shape[1])
+    return np.einsum("qc,nq...->nc...", products, _weighted(meshed, linear, 2, ends))
+
+
+def _excess(law: Callable[[Floats, Floats], Floats], values: Floats, cohesion: Floats, measure: Floats) -> Floats:
+    """The greatest excess of each item's coefficients, once they are divided by those of the measure.
+
+    The true stress is a convex combination of these quotients, if it has no coefficient on the axis.
+    """
+    divisor = np.where(measure > 0, measure, 1.0)
+    return np.where(measure > 0, law(values / divisor[..., None], cohesion / divisor), -np.inf).max(axis=1)
+
+
+def _is_hoop_rate(meshed: Meshed, field: Velocities) -> bool:
+    """Whether the radial velocity is the radius times the hoop strain rate that is claimed."""
+    if field.hoop is None:
+        return False
+    places = bernstein.places(degree := bernstein.degree_of(field.soil))
+    radial = (places @ meshed.mesh.corners)[..., 0] * (field.hoop @ bernstein.basis(degree - 1, places).T)
+    size = np.abs(field.hoop).max(axis=1) * meshed.mesh.corners[..., 0].max(axis=1)
+    return bool(
+        (np.abs(radial - field.soil[..., 0] @ bernstein.basis(degree, places).T) <= _ROUNDING * size[:, None]).all()
+    )
 
 
 def _covers(meshed: Meshed) -> bool:
@@ -91,39 +135,47 @@ def check_velocities(meshed: Meshed, field: Velocities) -> CheckedVelocities:
     mesh, problem, degree = meshed.mesh, meshed.problem, bernstein.degree_of(field.soil)
     gradient = _derivatives(meshed, field.soil)
     rates = np.stack([gradient[..., 0, 0], gradient[..., 1, 1], gradient[..., 0, 1] + gradient[..., 1, 0]], axis=-1)
-    strength = meshed.cohesion(np.eye(3)) @ bernstein.products(1, degree - 1, 3)
+    kinematics = meshed.kinematics
+    if kinematics.revolves:
+        rates = np.dstack([rates, np.zeros(rates.shape[:2]) if field.hoop is None else field.hoop])
+    strength = _moments(meshed, meshed.cohesion(np.eye(3)), degree - 1)
+    volumes = _moments(meshed, mesh.areas[:, None].repeat(3, axis=1), degree - 1)
     dissipation, missed = np.zeros(len(mesh)), np.zeros(len(mesh))
     for layer, criterion in enumerate(problem.strengths):
         here = meshed.layers == layer
-        power, miss = criterion.strain_power(rates[here])
+        power, miss = kinematics.criterion(criterion).strain_power(rates[here])
         dissipation[here] = mesh.areas[here] * (power * strength[here]).sum(axis=1)
-        missed[here] = mesh.areas[here] * miss.mean(axis=1)
+        missed[here] = (volumes[here] * miss).sum(axis=1)
 
     left, right = meshed.along_edges(field.soil)
     footing = field.footing[:2] + field.footing[2] * turned(meshed.edge_points(np.linspace(0, 1, degree + 1)))
     beyond = right * meshed.inner[:, None, None] + footing * meshed.contact[:, None, None]
     jumps = (left - beyond) @ meshed.axes.mT * ~(meshed.surface | meshed.mirror)[:, None, None]
-    edge_dissipation, linear = np.zeros(len(jumps)), bernstein.products(1, degree, 2)
+    edge_dissipation, spans = np.zeros(len(jumps)), _moments(meshed, np.ones((len(jumps), 2)), degree, meshed.ends)
     edge_missed = np.abs(left[..., 0]).mean(axis=1) * meshed.mirror
     for each in meshed.faces(meshed.inner | meshed.at_rest):
         power, miss = each.law.jump_power(each.taken(jumps, field.parts), meshed.axes[each.edges, :1])
-        cohesion = problem.cohesion(meshed.ends[each.edges], each.zones[:, None]) @ linear
+        ends = meshed.ends[each.edges]
+        cohesion = _moments(meshed, problem.cohesion(ends, each.zones[:, None]), degree, ends)
         edge_dissipation[each.edges] += (power * cohesion).sum(axis=1) * mesh.lengths[each.edges]
-        edge_missed[each.edges] += miss.mean(axis=1)
+        edge_missed[each.edges] += (miss * spans[each.edges]).sum(axis=1)
 
     copies = 2 if meshed.box.half else 1
     total = copies * float(dissipation.sum() + edge_dissipation.sum())
     film = (left * meshed.axes[:, 1:]).sum(axis=2) - field.parts[..., 1] * meshed.interfaces[:, None]
-    water = mesh.lengths @ (meshed.pressures @ linear * film).sum(axis=1)
-    weight = copies * float(
-        mesh.areas @ (field.soil.mean(axis=1) * problem.body_forces[meshed.zones]).sum(axis=1) + water
+    water = mesh.lengths @ (_moments(meshed, meshed.pressures, degree, meshed.ends) * film).sum(axis=1)
+    forces = _moments(meshed, problem.body_forces[meshed.zones, None].repeat(3, axis=1), degree)
+    weight = copies * float(mesh.areas @ (field.soil * forces).sum(axis=(1, 2)) + water)
+    forces = _moments(meshed, meshed.surcharges, degree, meshed.ends)
+    surcharge = copies * float(mesh.lengths @ (left * forces).sum(axis=(1, 2)))
+    deformation = copies * (
+        np.vdot(volumes, np.linalg.norm(rates, axis=2)) + mesh.lengths @ (spans * length(jumps)).sum(1)
     )
-    surcharge = copies * float(mesh.lengths @ (linear @ left * meshed.surcharges).sum(axis=(1, 2)))
-    deformation = copies * (mesh.areas @ np.linalg.norm(rates, axis=2).mean(1) + mesh.lengths @ length(jumps).mean(1))
     misses = copies * np.r_[missed, edge_missed * mesh.lengths]
     centres = np.concatenate([mesh.corners.mean(axis=1), meshed.ends.mean(axis=1)])
     # In a half mesh the footing must move as its mirror image does, and one that is kept level must not turn.
     allowed = not (field.footing * [meshed.box.half, False, meshed.box.half or not problem.turns]).any()
+    allowed = allowed and (not kinematics.revolves or _is_hoop_rate(meshed, field))
     residual = float(misses.sum() / deformation) if deformation > 0 and allowed and _covers(meshed) else np.inf
     balance = Balance(problem, field.footing, total, weight, surcharge, residual, 0.0)
     pressure = abs(balance.surplus / balance.load) if abs(balance.load) > 1e-3 * deformation else 0.0
@@ -137,40 +189,64 @@ def check_stresses(meshed: Meshed, field: Stresses, cuts: int, far: FarField | N
     mesh, problem, degree = meshed.mesh, meshed.problem, bernstein.degree_of(field.soil)
     gradient = _derivatives(meshed, field.soil)
     divergence = gradient[..., [0, 2], 0] + gradient[..., [2, 1], 1]
-    unbalanced = mesh.areas * length(divergence + field.factor * problem.body_forces[meshed.zones, None]).mean(axis=1)
+    kinematics, stress, bounded = meshed.kinematics, field.soil, True
+    if kinematics.revolves:
+        hoop = np.zeros(divergence.shape[:2]) if field.hoop is None else field.hoop
+        divergence -= hoop[..., None] * kinematics.measure(np.eye(2))
+        stress = np.dstack([stress, _weighted(meshed, hoop, degree)])
+        # Anything left on the axis would be an infinite stress.
+        bounded = not field.soil[kinematics.measure(bernstein.places(degree) @ mesh.corners) == 0].any()
+    forces = (
+        kinematics.measure(bernstein.places(degree - 1) @ mesh.corners)[..., None]
+        * problem.body_forces[meshed.zones, None]
+    )
+    unbalanced = mesh.areas * length(divergence + field.factor * forces).mean(axis=1)
 
     normals, shares = meshed.axes[:, 1], np.linspace(0, 1, degree + 1)
     left, right = (tractions(each, normals) for each in meshed.along_edges(field.soil))
-    loads = np.column_stack([1 - shares, shares]) @ (meshed.surcharges + meshed.pressures[..., None] * normals[:, None])
+    loads = _weighted(meshed, meshed.surcharges + meshed.pressures[..., None] * normals[:, None], degree, meshed.ends)
     left_over = left + field.factor * loads
     left_over[meshed.inner] -= right[meshed.inner]
     left_over[meshed.mirror, :, 0] = 0.0
     left_over[mesh.boundary("bedrock")] = 0.0
-    far = far or FarField.of(meshed)
-    beyond, cut = check_far_field(far, field.far, field.factor), far.edges[far.strips]
-    pore_pressures = problem.pore_pressure(meshed.edge_points(shares)[cut], meshed.edge_zones[cut, :1])
-    left_over[cut] -= field.factor * pore_pressures[..., None] * normals[cut, None] + beyond.forces
+    cut, beyond = _beyond(meshed, field, far)
+    left_over[cut] -= beyond.forces
     edges = mesh.lengths * length(left_over).mean(axis=1)
     if problem.loaded:
         edges[meshed.contact] = _footing_imbalance(meshed, left, field) / meshed.contact.sum()
     unbalanced += meshed.shared_out(edges)
 
     excess, on_edges = np.zeros(len(mesh)), np.zeros(len(edges))
-    cohesion = meshed.cohesion((bernstein.places(degree) @ bernstein.pieces(cuts)).reshape(-1, 3))
-    adhesion = problem.cohesion(meshed.ends, meshed.edge_zones[:, :1]) @ [1 - shares, shares]
+    cohesion = _on_pieces(_weighted(meshed, meshed.cohesion(np.eye(3))[..., None], degree), cuts)[..., 0]
+    measure = kinematics.measure((bernstein.places(degree) @ bernstein.pieces(cuts)).reshape(-1, 3) @ mesh.corners)
+    adhesion = _weighted(meshed, problem.cohesion(meshed.ends, meshed.edge_zones[:, :1]), degree, meshed.ends)
+    spans = kinematics.measure(meshed.edge_points(shares))
     for layer, criterion in enumerate(problem.strengths):
         here, touching = meshed.layers == layer, meshed.contact & (problem.layers[meshed.edge_zones[:, 0]] == layer)
-        excess[here] = criterion.stress_excess(_on_pieces(field.soil[here], cuts), cohesion[here]).max(axis=1)
+        law = kinematics.criterion(criterion).stress_excess
+        excess[here] = _excess(law, _on_pieces(stress[here], cuts), cohesion[here], measure[here])
         if touching.any():
-            borne = left[touching] @ meshed.axes[touching].mT
-            on_edges[touching] = problem.contact(layer).traction_excess(borne, adhesion[touching]).max(axis=1)
+            borne, law = left[touching] @ meshed.axes[touching].mT, problem.contact(layer).traction_excess
+            on_edges[touching] = _excess(law, borne, adhesion[touching], spans[touching])
+    on_edges[cut] = beyond.excess
+    excess = np.maximum(np.maximum(excess, on_edges[mesh.edge_of].max(axis=1)), 0.0)
+    holds = bounded and beyond.holds and _covers(meshed)
+    return CheckedStresses(field, stress, unbalanced if holds else np.full(len(mesh), np.inf), excess)
+
+
+def _beyond(meshed: Meshed, field: Stresses, far: FarField | None) -> tuple[Integers, CheckedFarField]:
+    """The cut edges, with the effective traction from beyond each and the excess for which it answers."""
+    if meshed.kinematics.revolves:
+        along = meshed.along_edges(field.soil)[0][meshed.cut]
+        return np.flatnonzero(meshed.cut), check_columns(meshed, along, field.far, field.factor)
+    far = far or FarField.of(meshed)
+    beyond, cut = check_far_field(far, field.far, field.factor), far.edges[far.strips]
+    points = meshed.edge_points(np.linspace(0, 1, field.far.shape[1]))[cut]
+    water = meshed.problem.pore_pressure(points, meshed.edge_zones[cut, :1])[..., None] * meshed.axes[cut, 1:]
     # A strip answers for the wedges beside it, and the triangle on its edge for both.
     padded = np.pad(beyond.excess, 1)
-    on_edges[cut] = np.max([padded[:-2], padded[1:-1], padded[2:]], axis=0)[far.strips]
-    excess = np.maximum(np.maximum(excess, on_edges[mesh.edge_of].max(axis=1)), 0.0)
-    return CheckedStresses(
-        field, unbalanced if beyond.holds and _covers(meshed) else np.full(len(mesh), np.inf), excess
-    )
+    excess = np.max([padded[:-2], padded[1:-1], padded[2:]], axis=0)[far.strips]
+    return cut, CheckedFarField(beyond.holds, excess, beyond.forces + field.factor * water)
 
 
 def _footing_imbalance(meshed: Meshed, traction: Floats, field: Stresses) -> float:

@@ -9,7 +9,8 @@ from limitanalysis.cone.program import FIXED, Applied, Batch, Program, Solution
 from limitanalysis.cone.solver import balanced
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
-from limitanalysis.elements.far_field import MIRROR, SURFACE, FarField
+from limitanalysis.elements.columns import Columns
+from limitanalysis.elements.far_field import LARGEST_FACTOR, MIRROR, SURFACE, FarField
 from limitanalysis.elements.tractions import force_map
 
 #: The least load is sought down to this pull, in the problem's units, so that no load at all is borne with a margin.
@@ -20,61 +21,87 @@ PULL = 0.05
 class Stresses:
     """An effective stress field, as Bernstein coefficients, and what it is meant to carry."""
 
-    soil: Floats  #: (triangles, coefficients, 3)
-    far: Floats  #: (pieces, coefficients, 3): beyond the mesh
+    soil: Floats  #: (triangles, coefficients, 3): times the measure
+    far: Floats  #: (pieces, coefficients, 3): beyond the mesh; under a circle, only the lateral stress
     load: float  #: the footing's vertical force
     factor: float  #: on the ground's own loads, and on those that are held on the footing
+    hoop: Floats | None = None  #: (triangles, coefficients of one degree less): under a circle
 
 
 class LowerProgram:
     """The greatest or least load on the footing; or with a ``cap``, the greatest factor up to it on all other loads."""
 
     def __init__(self, meshed: Meshed, degree: int, cuts: int, *, cap: float | None) -> None:
-        self.meshed, self.degree, self.far_field = meshed, degree, FarField.of(meshed)
+        self.meshed, self.degree, kinematics = meshed, degree, meshed.kinematics
+        self.far_field = None if kinematics.revolves else FarField.of(meshed)
+        self.largest_factor = self.far_field.largest_factor if self.far_field else LARGEST_FACTOR
         self.program = program = Program()
-        unstressed, nodes = self._unstressed()
-        free = ~unstressed
+        unstressed, nodes = self._unstressed(degree)
+        measure = kinematics.measure(bernstein.places(degree) @ meshed.mesh.corners)
+        free = ~unstressed & (measure > 0)
         self.soil = np.full((*free.shape, 3), FIXED)
         self.soil[free] = program.variables(free.sum(), 3)
+        self.hoop = np.full((len(free), 0), FIXED)
+        if kinematics.revolves:
+            stressed = ~self._unstressed(degree - 1)[0]
+            self.hoop = np.full(stressed.shape, FIXED)
+            self.hoop[stressed] = program.variables(stressed.sum())
+            program.expect(self.soil, measure[..., None])
+            program.expect(self.hoop, 1.0)
         self.load = program.variables(1) if meshed.problem.loaded else np.array([FIXED])
         self.factor = np.array([FIXED]) if cap is None else program.variables(1)
         self._left, self._right = meshed.along_edges(self.soil)
         if cap is not None:
             program.charge(-1.0, self.factor)
-            program.constrain("nonneg", -np.ones((1, 1, 1)), self.factor[None], min(cap, self.far_field.largest_factor))
+            program.constrain("nonneg", -np.ones((1, 1, 1)), self.factor[None], min(cap, self.largest_factor))
         else:
             program.charge(1.0 if meshed.box.goal == "least" else -1.0, self.load)
         if meshed.problem.loaded and (cap is not None or meshed.box.goal == "least"):
             program.constrain("nonneg", np.ones((1, 1, 1)), self.load[None], PULL)
         self._interior = self._equilibrium()
         self._tractions()
-        self._beyond(nodes)
+        if self.far_field:
+            self._beyond(self.far_field, nodes)
+        else:
+            self._columns = Columns(meshed, program, self._left, self._balance)
+            self.far = self._columns.lateral
         if meshed.problem.loaded:
             self._footing()
-        self._net = net = bernstein.net(degree, cuts)
-        cohesion = meshed.cohesion(net @ bernstein.places(degree))
+        self._net = bernstein.net(degree, cuts)
+        self._yield = self._strength(free)
+
+    def _strength(self, free: Flags) -> list[tuple[Flags, Applied]]:
+        meshed, net, corners, kinematics = self.meshed, self._net, self.meshed.mesh.corners, self.meshed.kinematics
+        cohesion = kinematics.weighted(meshed.cohesion(np.eye(3)), corners, self.degree) @ net.T
         combined = np.kron(net, np.eye(3)).reshape(len(net), 3, -1)
-        self._yield: list[tuple[Flags, Applied]] = []
+        columns, imposed = np.hstack([self.soil.reshape(len(free), -1), self.hoop]), []
         for layer, strength in enumerate(meshed.problem.strengths):
             here = (free @ net.T > 0) & (meshed.layers == layer)[:, None]
             triangle, place = np.nonzero(here)
-            columns = self.soil.reshape(len(here), -1)[triangle]
-            self._yield.append((here, program.apply(strength.stress_form, combined[place], columns, cohesion[here])))
+            inputs = combined[place]
+            if kinematics.revolves:
+                lower = np.eye(self.hoop.shape[1])[bernstein.children(self.degree)]
+                raised = np.einsum("nc,ci,cil->nil", net, bernstein.places(self.degree), lower)
+                inputs = np.pad(inputs, ((0, 0), (0, 1), (0, self.hoop.shape[1])))
+                inputs[:, 3, combined.shape[2] :] = (kinematics.measure(corners)[triangle, None] @ raised[place])[:, 0]
+            form = kinematics.criterion(strength).stress_form
+            imposed.append((here, self.program.apply(form, inputs, columns[triangle], cohesion[here])))
+        return imposed
 
-    def _unstressed(self) -> tuple[Flags, Integers]:
+    def _unstressed(self, degree: int) -> tuple[Flags, Integers]:
         """On bare ground with no cohesion the stress can only be zero: the tip of the cone, where solvers stall.
 
         Returns those coefficients, and the nodes about which all are.
         """
         meshed, mesh = self.meshed, self.meshed.mesh
         frictional = np.array([strength.friction_angle > 0 for strength in meshed.problem.strengths])[meshed.layers]
-        weak = (meshed.cohesion(bernstein.places(self.degree)) == 0) & frictional[:, None]
+        weak = (meshed.cohesion(bernstein.places(degree)) == 0) & frictional[:, None]
         pressed = meshed.surcharges.any(axis=2) | (meshed.pressures != 0)
         bare = meshed.surface & ~pressed.any(axis=1)
         zero = np.zeros_like(weak)
         triangle, side = np.divmod(mesh.sides[bare, 0], 3)
-        zero[triangle[:, None], bernstein.on_sides(self.degree)[side]] = True
-        corners = bernstein.on_sides(self.degree)[:, 0]
+        zero[triangle[:, None], bernstein.on_sides(degree)[side]] = True
+        corners = bernstein.on_sides(degree)[:, 0]
         nodes = np.setdiff1d(mesh.edges[bare], np.r_[mesh.triangles[~weak[:, corners]], mesh.edges[pressed]])
         zero[:, corners] = np.isin(mesh.triangles, nodes)
         return zero & weak, nodes
@@ -94,7 +121,13 @@ class LowerProgram:
         divergence = force_map(meshed.mesh.gradients * sizes[:, None, None]).swapaxes(1, 2).reshape(-1, 2, 9)
         dead = meshed.problem.body_forces[meshed.zones] * sizes[:, None] / self.degree
         values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, dead))
-        return self._balance(values, self.soil[:, parents].reshape(-1, 9), dead)
+        dead *= meshed.kinematics.measure(bernstein.places(self.degree - 1) @ meshed.mesh.corners).reshape(-1, 1)
+        columns = self.soil[:, parents].reshape(-1, 9)
+        if meshed.kinematics.revolves:
+            # The hoop stress pulls towards the axis, by the slope of the measure.
+            pull = -meshed.kinematics.measure(np.eye(2)) * sizes.repeat(len(parents))[:, None] / self.degree
+            values, columns = np.dstack([values, pull]), np.column_stack([columns, self.hoop.ravel()])
+        return self._balance(values, columns, dead)
 
     def _along(self, at_ends: Floats) -> Floats:
         """The coefficients (n, coefficients, ...) of what is linear between two ends (n, 2, ...)."""
@@ -104,7 +137,8 @@ class LowerProgram:
     def _tractions(self) -> None:
         meshed, count = self.meshed, self.degree + 1
         inward = force_map(meshed.axes[:, 1])
-        loads = self._along(meshed.surcharges + meshed.pressures[..., None] * meshed.axes[:, None, 1])
+        loads = meshed.surcharges + meshed.pressures[..., None] * meshed.axes[:, None, 1]
+        loads = meshed.kinematics.weighted(loads, meshed.ends, self.degree)
         both = np.concatenate([self._left, self._right], axis=2)
         for edges, values, columns, dead in (
             (meshed.inner, np.concatenate([inward, -inward], axis=2), both, loads),
@@ -114,9 +148,9 @@ class LowerProgram:
             columns, dead = (each[edges].reshape(-1, each.shape[2]) for each in (columns, dead))
             self._balance(np.repeat(values[edges], count, axis=0), columns, dead)
 
-    def _beyond(self, unstressed: Integers) -> None:
+    def _beyond(self, far: FarField, unstressed: Integers) -> None:
         """The stress beyond the mesh: its equilibrium and strength, and its ties to the mesh."""
-        meshed, far, problem, degree = self.meshed, self.far_field, self.meshed.problem, self.degree
+        meshed, problem, degree = self.meshed, self.meshed.problem, self.degree
         strips, points = far.strips, self._along(far.points)
         own = strips[:, None] | (np.arange(degree + 1) == 0)
         own[:, [0, -1]] &= ~np.isin(far.nodes, unstressed)
@@ -162,7 +196,8 @@ class LowerProgram:
     def _footing(self) -> None:
         meshed, problem, count = self.meshed, self.meshed.problem, self.degree + 1
         inward = force_map(meshed.axes[:, 1])
-        cohesion = self._along(problem.cohesion(meshed.ends, meshed.edge_zones[:, :1]))
+        cohesion = problem.cohesion(meshed.ends, meshed.edge_zones[:, :1])
+        cohesion = meshed.kinematics.weighted(cohesion, meshed.ends, self.degree)
         for layer in np.unique(problem.layers[meshed.edge_zones[meshed.contact, 0]]).tolist():
             here = meshed.contact & (problem.layers[meshed.edge_zones[:, 0]] == layer)
             edge, place = np.nonzero(here[:, None] & (self._left[..., 0] != FIXED))
@@ -180,12 +215,16 @@ class LowerProgram:
 
     def stresses(self, solution: Solution) -> Stresses:
         """The solver's field, with its residuals moved from the endless pieces to the edges of the mesh."""
-        solution = balanced(solution, self._endless, np.unique(self.far[self.far != FIXED]))
+        if self.far_field:
+            solution = balanced(solution, self._endless, np.unique(self.far[self.far != FIXED]))
         factor = 1.0 if self.factor[0] == FIXED else float(solution.at(self.factor)[0])
-        return Stresses(solution.at(self.soil), solution.at(self.far), float(solution.at(self.load)[0]), factor)
+        load, hoop = float(solution.at(self.load)[0]), solution.at(self.hoop) if self.hoop.size else None
+        return Stresses(solution.at(self.soil), solution.at(self.far), load, factor, hoop)
 
     def outflow(self, solution: Solution) -> Floats:
         """The multipliers of the ties, as speed × length on each edge. They show a collapse that passes the box."""
+        if not self.far_field:
+            return self._columns.outflow(solution)
         (used, rows), found = self._ties, np.zeros(len(self.meshed.cut))
         sizes = np.zeros(len(used))
         sizes[used] = length(solution.duals[rows])
@@ -193,9 +232,9 @@ class LowerProgram:
         return found
 
     def flow(self, solution: Solution) -> Floats:
-        """(triangles, coefficients, 3): the multipliers of yield, as strain rate × area. They show what holds the
+        """(triangles, coefficients, 3 or 4): the multipliers of yield, as strain rate × area. They show what holds the
         bound down."""
-        found = np.zeros((len(self.soil), len(self._net), 3))
+        found = np.zeros((len(self.soil), len(self._net), 3 + self.meshed.kinematics.revolves))
         for here, applied in self._yield:
             found[here] = applied.forces(solution)
         return self._net.T @ found

@@ -127,12 +127,12 @@ def solve_lower(
         # A least load may be none, so its residuals are set against the problem's unit of load.
         size = max(abs(claimed), 1.0) if least else claimed
         correction = stress_correction(
-            checked, np.linalg.norm(flow, axis=2).sum(axis=1), program.speeds(solution), size
+            checked, np.linalg.norm(flow, axis=2).sum(axis=1) * meshed.measure, program.speeds(solution), size
         )
         value = (-claimed if least else claimed) - correction
         value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
         if best is None or value > best.value:
-            ceiling = program.far_field.largest_factor
+            ceiling = program.largest_factor
             best = Lower(meshed, value, correction, checked, flow, program.outflow(solution), ceiling)
         if correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
             break

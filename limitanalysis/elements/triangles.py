@@ -1,29 +1,39 @@
 """The engine of triangles in a section."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from limitanalysis.elements.adapt import deformation, outflow, refined
-from limitanalysis.elements.box import Box, Meshed
+from limitanalysis.elements.box import Box, Goal, Meshed
 from limitanalysis.elements.fields import StressField, VelocityField
+from limitanalysis.elements.kinematics import PLANE, Kinematics
 from limitanalysis.elements.passes import Lower, Upper, solve_lower, solve_upper
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.errors import NotApplicable
 from limitanalysis.problem.balance import Balance
+from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer
 
 #: The share of a collapse's deformation that may lie next to the box's walls, or pass through them.
 _AT_WALLS = 0.01
 
 
+@dataclass
 class Triangles:
     """An ``Engine``."""
 
+    kinematics: Kinematics = PLANE
+
     elements = "triangles"
     cost = 1.35
-    around = staticmethod(Box.around)
     solve_lower = staticmethod(solve_lower)
     solve_upper = staticmethod(solve_upper)
     refined = staticmethod(refined)
+
+    def around(self, problem: Problem, goal: Goal) -> Box:
+        """The first box."""
+        return replace(Box.around(problem, goal), kinematics=self.kinematics)
 
     def first_mesh(self, box: Box, strategy: Strategy) -> Meshed:
         """The mesh from which refinement starts."""
