@@ -30,6 +30,12 @@ def places(degree: int, corners: int = 3) -> Floats:
     return powers(degree, corners) / degree if degree else np.full((1, corners), 1 / corners)
 
 
+def edge_places(degree: int) -> Floats:
+    """The same along an edge, as the shares of its two ends."""
+    shares = np.linspace(0, 1, degree + 1)
+    return np.column_stack([1 - shares, shares])
+
+
 def centroids(degree: int, corners: int = 3) -> Floats:
     """The barycentric coordinates of each polynomial's centroid."""
     return (powers(degree, corners) + 1) / (degree + corners)
@@ -66,6 +72,12 @@ def raised(degree: int, by: int, corners: int) -> Floats:
     step = np.zeros((len(powers(degree + 1, corners)), len(powers(degree, corners))))
     step[parents(degree + 1, corners), np.arange(step.shape[1])[:, None]] = (powers(degree, corners) + 1) / (degree + 1)
     return raised(degree + 1, by - 1, corners) @ step
+
+
+@cache
+def children(degree: int) -> Integers:
+    """(coefficients, 3): a linear function times one of degree − 1 has the coefficients Σ places × corner × these."""
+    return _numbers(powers(degree)[:, None] - np.eye(3, dtype=int), degree - 1)
 
 
 def _counts(exponents: Integers) -> Floats:

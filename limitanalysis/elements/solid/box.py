@@ -142,8 +142,8 @@ class Box:
             found = {"contact": contact, "surface": (y == top).all(axis=1) & ~contact, "wall": (r == reach).all(axis=1)}
             return found | {"floor": floor & (not rock), "bedrock": floor & rock}
 
-        apex = Apex((rim, 0.0), 2.2 * rim, 36.0, self._rings())
-        mesh, apexes = graded(Mesh.of(np.array(bands)).named(names), [apex], grading=1.6)
+        apex = Apex((rim, 0.0), 1.2 * rim, 36.0, self._rings())
+        mesh, apexes = graded(Mesh.of(np.array(bands)).named(names), [apex], grading=1.2)
         # The sweep cuts its prisms by the order of the nodes.
         order = np.argsort(length(mesh.points - apex.point), kind="stable")
         number = np.argsort(order)

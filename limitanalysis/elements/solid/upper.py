@@ -68,8 +68,8 @@ class UpperProgram:
         own = np.arange(len(body.mesh) * count).reshape(-1, count)
         first, second = body.on_faces(own)
         smooth = body.mesh.inner & ~self.joints
-        links = sparse.coo_matrix((np.ones(first[smooth].size), (first[smooth].ravel(), second[smooth].ravel())))
-        links.resize(own.size, own.size)
+        pairs = first[smooth].ravel(), second[smooth].ravel()
+        links = sparse.coo_matrix((np.ones(len(pairs[0])), pairs), (own.size, own.size))
         groups, group = connected_components(links, directed=False)
         free = ~np.isin(np.arange(groups), group[first[body.cut]])
         numbers = np.where(free[:, None], 3 * np.cumsum(free)[:, None] + np.arange(-3, 0), FIXED)
