@@ -37,7 +37,7 @@ def deformation(bound: Upper | Lower) -> Floats:
         mesh, checked = bound.meshed.mesh, bound.checked
         edges = bound.meshed.shared_out(mesh.lengths * np.linalg.norm(checked.jumps, axis=2).mean(axis=1))
         sizes = mesh.areas * np.linalg.norm(checked.rates, axis=2).mean(axis=1) + edges
-    return _shares(sizes * bound.meshed.measure)
+    return shares(sizes * bound.meshed.measure)
 
 
 def outflow(lower: Lower) -> Floats:
@@ -46,7 +46,7 @@ def outflow(lower: Lower) -> Floats:
     return passing / max(passing.sum() + lower.meshed.measure @ np.linalg.norm(lower.flow, axis=2).sum(axis=1), 1e-300)
 
 
-def _shares(values: Floats) -> Floats:
+def shares(values: Floats) -> Floats:
     values = np.maximum(values, 0.0)
     return values / max(values.sum(), 1e-300)
 
@@ -61,7 +61,7 @@ def priorities(meshed: Meshed, upper: Upper | None, lower: Lower | None) -> Floa
         stress = lower.checked.stress
         guess = bernstein.basis(bernstein.degree_of(upper.stresses), bernstein.places(bernstein.degree_of(stress)))
         unseen = ((stress - guess @ upper.stresses) * lower.flow).sum(axis=(1, 2))
-        return _shares(gap_shares(upper, lower)) + 0.7 * _shares(unseen) + outflow(lower)
+        return shares(gap_shares(upper, lower)) + 0.7 * shares(unseen) + outflow(lower)
     found = [deformation(bound) for bound in (lower, upper) if bound]
     return found[0] + 0.3 * found[-1] + (outflow(lower) if lower else 0) if found else np.ones(len(meshed.mesh))
 

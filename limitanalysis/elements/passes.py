@@ -19,6 +19,7 @@ from limitanalysis.elements.check import (
     check_velocities,
     stress_correction,
 )
+from limitanalysis.elements.engine import Discretised
 from limitanalysis.elements.lower import LowerProgram
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.upper import UpperProgram
@@ -70,7 +71,7 @@ def _attempts(
             yield solver.solve(program, replace(effort, cost_scale=cost_scale), stop)
 
 
-def _proved(balance: Balance, meshed: Meshed) -> float:
+def proved(balance: Balance, meshed: Discretised) -> float:
     """The upper bound that a balance gives on the goal; infinite if it gives none."""
     if not balance.admissible:
         return math.inf
@@ -98,7 +99,7 @@ def solve_upper(
         if not solution.found:
             continue
         checked = check_velocities(meshed, program.velocities(solution))
-        value = _proved(checked.balance, meshed)
+        value = proved(checked.balance, meshed)
         if value < (best.value if best else math.inf):
             best = Upper(meshed, value, checked, program.stresses(solution))
         claimed = solution.value * (2 if meshed.box.half else 1)

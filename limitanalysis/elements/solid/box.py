@@ -10,12 +10,9 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-import shapely
 
-from geometry.mesh.generate import Apex, graded
-from geometry.mesh.simplex import Mesh
 from geometry.mesh.sweep import Plan
-from geometry.plane import Flags, Floats, Integers, length
+from geometry.plane import Flags, Integers
 from geometry.profile import REACH
 from limitanalysis.elements.box import Goal
 from limitanalysis.problem.problem import Problem
@@ -124,35 +121,3 @@ class Box:
         if self.copies == 2:
             return Plan.polygon(math.pi / 2, slices, around=around)
         return Plan.polygon(2 * math.pi / self.copies, 1, around=around)
-
-    def first_section(self) -> tuple[Mesh, Integers]:
-        """Triangles with a fan at the footing's edge, and the node of that edge."""
-        profile, rim, reach = self.problem.profile, self.rim, self.reach
-        top, rock = profile.top * self.problem.is_embedded, self.bottom <= profile.bedrock
-        levels = {top, 0.0, self.bottom, *(y for y in self.levels if y > self.bottom and abs(y) > profile.tolerance)}
-        bands = []
-        for low, high in pairwise(sorted(levels)):
-            left = rim * (low >= 0)
-            ring = [(left, low), (reach, low), (reach, high), *[(rim, 0.0)] * (high == 0), (left, high)]
-            bands.append(shapely.Polygon(ring))
-
-        def names(ends: Floats) -> dict[str, Flags]:
-            r, y = np.moveaxis(ends, -1, 0)
-            floor, contact = (y == self.bottom).all(axis=1), ((r <= rim) & (y >= 0)).all(axis=1)
-            found = {"contact": contact, "surface": (y == top).all(axis=1) & ~contact, "wall": (r == reach).all(axis=1)}
-            return found | {"floor": floor & (not rock), "bedrock": floor & rock}
-
-        apex = Apex((rim, 0.0), 1.2 * rim, 36.0, self._rings())
-        mesh, apexes = graded(Mesh.of(np.array(bands)).named(names), [apex], grading=1.2)
-        # The sweep cuts its prisms by the order of the nodes.
-        order = np.argsort(length(mesh.points - apex.point), kind="stable")
-        number = np.argsort(order)
-        boundaries = {name: number[edges] for name, edges in mesh.boundaries.items()}
-        return Mesh(mesh.points[order], number[mesh.triangles], mesh.regions, boundaries), number[apexes]
-
-    def _rings(self) -> int:
-        """The weaker the soil at the footing's edge beside its weight, the smaller the scale on which it matters."""
-        problem, zone = self.problem, self.problem.base_zone
-        weight = -problem.body_forces[zone, 1]
-        strength = problem.cohesion(np.zeros(2), zone) + problem.surcharges[0, 2] + weight * problem.profile.embedment
-        return int(strength < 0.15 * weight) + int(strength < 0.02 * weight)

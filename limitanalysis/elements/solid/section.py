@@ -1,0 +1,97 @@
+"""The section that is swept: a fan about the footing's edge in the shape of Prandtl's field, and little else.
+
+Every triangle costs three tetrahedra in each sector, so there is no room for a mesh that suits any collapse.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from geometry.mesh.simplex import Mesh
+from geometry.plane import Flags, Floats, Integers, direction, length
+from limitanalysis.elements.solid.box import Box
+
+#: A node that is within this share of its ray's length from a level or a boundary is moved onto it.
+_SNAP = 0.2
+#: Beyond the fan, each frame of triangles is about this many times as large as the last.
+_FRAMES = 3.5
+K = dict(shrink=0.45, size=0.8, order=1, under=1.0)
+
+
+@dataclass(frozen=True)
+class Fan:
+    """How fine the fan is."""
+
+    rays: int  #: to a half-turn
+    rings: tuple[float, ...] = ()  #: shares of the rays' lengths
+
+
+def first_section(box: Box, fan: Fan) -> tuple[Mesh, Integers]:
+    """The triangles, and the node of the footing's edge."""
+    problem, rim, reach, bottom = box.problem, box.rim, box.reach, box.bottom
+    top, apex = problem.profile.top * problem.is_embedded, np.array([rim, 0.0])
+    inner = (y for y in box.levels if y > bottom and abs(y) > problem.profile.tolerance)
+    levels = np.unique([top, 0.0, bottom, *inner])
+    rings = _rings(box, fan, levels)
+    lines = [*rings, *(np.vstack([apex, each]) for each in rings.swapaxes(0, 1))]
+    lines += [np.array([(0, y), (reach, y)]) for y in levels] + [np.array([(x, top), (x, bottom)]) for x in (0, reach)]
+    lines += [np.array([apex, (rim, top)])] * (top > 0)
+    size = np.array([rings[..., 0].max(), rings[..., 1].min()])
+    count = round(math.log(reach / size[0], _FRAMES))
+    for x, y in size * (np.array([reach, bottom]) / size) ** (np.arange(1, count)[:, None] / count):
+        nearest = levels[np.abs(levels - y).argmin()]
+        y = nearest if abs(nearest - y) < -1.5 * _SNAP * y else y
+        lines.append(np.array([(x, top), (x, y), (0, y)]))
+    # On a grid, lines that should meet do; the levels and the walls then get their true places back.
+    grid = 2.0 ** round(math.log2(0.1 * problem.profile.tolerance))
+    noded = shapely.union_all([shapely.LineString(each) for each in lines], grid_size=grid)
+    mesh = Mesh.of(shapely.get_parts(shapely.polygonize([noded])))
+    for values, true in zip(mesh.points.T, (np.array([0, rim, reach]), levels), strict=True):
+        nearest = true[np.abs(values[:, None] - true).argmin(axis=1)]
+        values[:] = np.where(np.abs(values - nearest) <= grid, nearest, values)
+
+    # The sweep cuts its prisms by the order of the nodes.
+    order = np.argsort(K["order"] * length(mesh.points - apex), kind="stable")
+    r, y = mesh.corners.mean(axis=1).T
+    soil, number = (r > rim) | (y < 0), np.argsort(order)
+    mesh = Mesh(mesh.points[order], number[mesh.triangles[soil]], np.searchsorted(levels, y[soil]))
+    rock = bottom <= problem.profile.bedrock
+
+    def names(ends: Floats) -> dict[str, Flags]:
+        r, y = np.moveaxis(ends, -1, 0)
+        floor, contact = (y == bottom).all(axis=1), ((r <= rim) & (y >= 0)).all(axis=1)
+        found = {"contact": contact, "surface": (y == top).all(axis=1) & ~contact, "wall": (r == reach).all(axis=1)}
+        return found | {"floor": floor & (not rock), "bedrock": floor & rock}
+
+    return mesh.named(names), length(mesh.points - apex).argmin()[None]
+
+
+def _rings(box: Box, fan: Fan, levels: Floats) -> Floats:
+    """(rings, rays, 2): the nodes of the fan, from under the footing to its side or the surface."""
+    problem, rim = box.problem, box.rim
+    near = [zone for zone, top, _ in problem.section.column(0.0) if top > -2 * rim]
+    friction = math.radians(max(problem.strength(zone).friction_angle for zone in near))
+    wedge, step = math.pi / 4 + friction / 2, math.pi / fan.rays
+    angles = step * np.arange(fan.rays + 1)
+    angles = np.r_[angles, np.linspace(math.pi, 1.5 * math.pi, max(fan.rays // 3, 2) + 1)[1:]] if levels[-1] else angles
+    # A pad's collapse spreads in plan, so its spiral opens more slowly than a strip's.
+    squat = box.rim / max(box.halves)
+    growth = math.tan(friction) - K["shrink"] * squat * math.sin(friction)
+    radii = rim / math.cos(wedge) * np.exp(growth * np.clip(angles - wedge, 0, math.pi / 2))
+    radii = radii / np.cos(K["size"] * np.clip(angles - wedge - math.pi / 2, 0, math.pi / 2 - wedge)) * K["under"]
+    rays = -direction(angles).round(15)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        to_levels = levels / rays[:, 1:]
+        to_axis = np.where(rays[:, 0] < 0, -rim / rays[:, 0], np.inf)
+    to_levels = np.where(to_levels > 0, to_levels, np.inf)
+    limits = np.minimum(to_levels[:, [0, -1]].min(axis=1), to_axis)
+    radii = np.where(limits < (1 + _SNAP) * radii, limits, radii)
+    shares = np.array([*fan.rings, 1.0])
+    radii = shares[:, None] * radii
+    # A ring moves no more than a third of the way to the next.
+    room = np.minimum(np.diff(np.r_[0, shares]), np.diff(np.r_[shares, np.inf])) / shares / 3
+    nearest = np.take_along_axis(to_levels[None], np.abs(to_levels - radii[..., None]).argmin(axis=2)[..., None], 2)[..., 0]
+    moved = (np.abs(nearest - radii) < np.minimum(room, _SNAP)[:, None] * radii) & (np.maximum(nearest, radii) < limits)
+    return [rim, 0.0] + np.where(moved, nearest, radii)[..., None] * rays
