@@ -17,6 +17,7 @@ from geometry.survey import Pairs, as_pairs, heights
 SNAP = 1e-6
 #: Unbounded ground is drawn out to this many widths.
 REACH = 1e4
+_DETAILED = 30
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,11 @@ class Profile:
         if self.line:
             return np.array(self.line)
         return np.array([self.crest, self.toe] if self.drop > 0 else [(self.origin[0], self.top)])
+
+    @property
+    def is_detailed(self) -> bool:
+        """Whether the ground has so many corners that they, and not the collapse, decide the first mesh."""
+        return len(self.line) > _DETAILED
 
     @cached_property
     def shoulders(self) -> Floats:

@@ -29,6 +29,7 @@ class Settings:
     progress: Progress | None = None
     threads: int = field(default_factory=available_cores)  #: 1 inside a sweep's worker
     started: float = field(default_factory=time.monotonic)
+    deciding: bool = False  #: whether all that is asked is if the case stands
     sensitivity: bool = True  #: whether to see what a larger seismic.extent changes; not in the trials of a study
 
     def __post_init__(self) -> None:

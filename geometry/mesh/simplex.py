@@ -127,13 +127,30 @@ class Mesh:
             boundaries[name] = np.vstack([self.edges[edges & ~marked], np.c_[first, middle], np.c_[middle, last]])
         return Mesh(points, triangles, self.regions[ancestors], boundaries), ancestors
 
+    def with_nodes(self, points: Floats) -> "Mesh":
+        """Cut triangles into three at points within them. Points outside the mesh, or on an edge, are left out."""
+        mesh = self
+        while len(points):
+            point, host = shapely.STRtree(shapely.polygons(mesh.corners)).query(shapely.points(points), "within")
+            host, first = np.unique(host, return_index=True)
+            (a, b, c), added = mesh.triangles[host].T, len(mesh.points) + np.arange(len(host))
+            kept = np.delete(np.arange(len(mesh)), host)
+            triangles = np.vstack([mesh.triangles[kept], np.c_[a, b, added], np.c_[b, c, added], np.c_[c, a, added]])
+            regions, nodes = mesh.regions[np.r_[kept, host, host, host]], np.vstack([mesh.points, points[point[first]]])
+            mesh, points = (
+                replace(mesh, points=nodes, triangles=triangles, regions=regions),
+                points[np.delete(point, first)],
+            )
+        return mesh
+
     def flipped(self, kept: Integers | None = None, metric: Floats | None = None) -> "Mesh":
         """Flip edges until the mesh is Delaunay, but for those between regions and those at the nodes ``kept``.
 
         With a ``metric`` (triangles, 2, 2), angles are measured in it, and only clearly bad edges are flipped.
         Triangles keep their numbers.
         """
-        mesh = self
+        mesh, free = self, np.zeros(len(self.points), dtype=bool)
+        free[self.boundaries.get("surface", [])] = True
         for _ in range(100 if metric is None else 6):
             inner = mesh.sides[mesh.sides[:, 1] >= 0]
             pairs, corner = np.divmod(inner, 3)
@@ -143,6 +160,8 @@ class Mesh:
             least = 1e-6 if metric is None else 2 * np.sqrt(np.linalg.det(tensor))
             pa, pb, pc, pd = mesh.points[[a, b, c, d]]
             gain = -_cotangent(pa - pc, pb - pc, tensor) - _cotangent(pb - pd, pa - pd, tensor)
+            # A triangle with two sides on a free surface could carry its weight only as a flat arch.
+            gain = gain + 1e9 * ((free[a] & free[b]).astype(float) - (free[c] & free[d]))
             convex = np.minimum(cross(pd - pa, pc - pa), cross(pc - pb, pd - pb)) > 1e-6 * mesh.areas[pairs].sum(1)
             wanted = (gain > least) & convex & (mesh.regions[pairs[:, 0]] == mesh.regions[pairs[:, 1]])
             if kept is not None:

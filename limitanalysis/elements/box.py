@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from geometry.mesh.generate import Apex, graded
+from geometry.mesh.generate import Apex, graded, under_line
 from geometry.mesh.simplex import Mesh
 from geometry.plane import Flags, Floats, Integers, length, turned
 from geometry.profile import REACH
@@ -109,7 +109,9 @@ class Box:
             found += [Apex((x, y), 1.0, 50.0) for x, y in zip((-0.5, 0.5), profile.shoulders, strict=True) if y > 0.05]
         if profile.drop > 0:
             height = min(profile.drop, profile.top - self.bottom)
-            found += [Apex((x, y), height / (1.5 if problem.loaded else 3), 35.0) for x, y in _main_corners(problem)]
+            found += [
+                Apex(point, height / (1.5 if problem.loaded else 3), angle) for point, angle in _main_corners(problem)
+            ]
         for number in 1 + np.argsort(-problem.surcharges[1:, 2])[: _MOST_FANS // 2]:
             first, last = problem.surcharges[number, :2] + problem.spreads[number] * [-0.5, 0.5]
             found += [Apex((x, float(heights(profile.surface, x))), (last - first) / 2, 35.0) for x in (first, last)]
@@ -133,18 +135,25 @@ class Box:
 
         mesh = Mesh.of(polygons)
         mesh = replace(mesh, regions=zones[mesh.regions]).named(names)
+        if self.problem.profile.is_detailed:
+            points, section = under_line(self.problem.profile.ground), self.problem.section
+            depths = shapely.distance(shapely.points(points), shapely.linestrings(self.problem.profile.ground))
+            clear = shapely.distance(shapely.points(points), shapely.multilinestrings(section.borders)) > 0.4 * depths
+            mesh = mesh.with_nodes(points[clear])
         return Meshed(self, *graded(mesh, self._apexes(rings), grading=0.9))
 
 
-def _main_corners(problem: Problem) -> Floats:
-    """Those of the ground that stand out most."""
+def _main_corners(problem: Problem) -> list[tuple[tuple[float, float], float]]:
+    """Those of the ground that stand out most, and the angle of each one's fan. On a rounded or rough line it has none."""
     ground, tolerance = problem.profile.ground, 0.03 * problem.profile.drop
     while len(ground) > 2:
         ground = shapely.get_coordinates(shapely.LineString(ground).simplify(tolerance, preserve_topology=False))
         if len(ground) <= _MOST_FANS:
             break
         tolerance *= 1.5
-    return ground
+    apart = np.sort(length(ground[:, None] - problem.profile.ground), axis=1)[:, 1:3].max(axis=1)
+    sharp = apart > 0.3 * problem.profile.drop if problem.profile.line else np.ones(len(ground), dtype=bool)
+    return [((x, y), 35.0 if fan else 180.0) for (x, y), fan in zip(ground.tolist(), sharp, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,8 @@ from limitanalysis.elements.triangles import TRIANGLES
 from limitanalysis.settings import Settings
 
 Ending = Literal["gap", "time limit", "interrupt", "mesh limit"]
+#: A trial that has decided may stop at this many times its gap, which is still close enough to steer a search.
+_DECIDED = 3.0
 _GROWTH, _MOST_GROWTHS = 3.0, 4
 
 
@@ -33,6 +35,7 @@ class Bracket:
     upper: Any = None
     history: list[tuple[int, float, float, float]] = field(default_factory=list)  #: triangles, seconds, lower, upper
     ending: Ending = "gap"
+    first_borne: Any = None  #: the coarsest mesh of the last box that gave a lower bound
 
     @property
     def values(self) -> tuple[float, float]:
@@ -63,6 +66,13 @@ class Target:
     lower_first: bool = False  #: whether the lower bound alone is likely to meet it
 
 
+def is_enough(bracket: Bracket, settings: Settings, demand: float | None) -> bool:
+    """Whether the gap is met; or, in a trial that only has to decide, nearly met with the demand on one side."""
+    lower, upper = bracket.values
+    decided = settings.deciding and demand is not None and not lower < demand <= upper
+    return bracket.gap <= settings.gap * (_DECIDED if decided else 1)
+
+
 def narrow(
     start: Region | Discretised, target: Target, settings: Settings, strategy: Strategy, engine: Engine = TRIANGLES
 ) -> Bracket:
@@ -74,6 +84,8 @@ def narrow(
             started, bracket.meshed = settings.elapsed, meshed
             upper, lower = _both(bracket, target, settings, strategy)
             spent = settings.elapsed - started
+            if lower and math.isfinite(lower.value) and getattr(bracket.first_borne, "box", None) is not meshed.box:
+                bracket.first_borne = meshed
             bracket.history.append((len(meshed.mesh), settings.elapsed, *bracket.values))
             settings.report(f"{target.describe(bracket)}, {len(meshed.mesh)} {engine.elements}")
             if target.met(bracket):
@@ -86,7 +98,11 @@ def narrow(
                 bracket.ending = "time limit"
                 return bracket
             finer = engine.refined(meshed, upper, lower, min(count, strategy.most_triangles), strategy)
-            if not 1.05 * len(meshed.mesh) < len(finer.mesh) < 1.2 * strategy.most_triangles:
+            if (
+                not len(meshed.mesh) + 0.05 * (len(meshed.mesh) - _idle(meshed))
+                < len(finer.mesh)
+                < 1.2 * strategy.most_triangles
+            ):
                 bracket.ending = "mesh limit"
                 return bracket
             meshed = finer
@@ -131,6 +147,11 @@ def _both(
     return upper.result() if upper else None, lower.result()
 
 
+def _idle(meshed: Discretised) -> int:
+    """About how many elements only follow the corners of a detailed survey, and do nothing for the gap."""
+    return min(max(len(meshed.problem.section.corners) - 40, 0), round(0.6 * len(meshed.mesh)))
+
+
 def _rate(bracket: Bracket) -> float:
     """The power of the triangles as which the gap should go on falling. It slows from about 2 to 1."""
     if len(bracket.history) < 2 or not 0 < bracket.gap < 2 or math.isinf(bracket.history[-2][3]):
@@ -138,7 +159,8 @@ def _rate(bracket: Bracket) -> float:
     before, _, lower, upper = bracket.history[-2]
     if bracket.history[-1][0] <= before:
         return 1.5
-    seen = math.log(_gap(lower, upper) / bracket.gap) / math.log(bracket.history[-1][0] / before)
+    idle = min(_idle(bracket.meshed), 0.8 * before)
+    seen = math.log(_gap(lower, upper) / bracket.gap) / math.log((bracket.history[-1][0] - idle) / (before - idle))
     return min(max(0.8 * seen, 0.9), 1.5)
 
 
@@ -153,4 +175,5 @@ def _next_count(bracket: Bracket, spent: float, settings: Settings, strategy: St
         # Leave time for the passes on the way.
         affordable = max(most, affordable * (1 - most**-cost) ** (1 / cost))
     total = min(max(needed, least), affordable)
-    return round(count * max(total ** (1 / math.ceil(math.log(total) / math.log(most) - 1e-9)), min(least, total)))
+    step, idle = total ** (1 / math.ceil(math.log(total) / math.log(most) - 1e-9)), _idle(bracket.meshed)
+    return round(idle + (count - idle) * max(step, min(least, total)))

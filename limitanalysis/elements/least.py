@@ -38,16 +38,16 @@ def least_load(greatest: Bracket, ground: Stability, settings: Settings, strateg
     if ground.lower >= 1 and not (problem.displaces or problem.uplift.any() or problem.held.any()):
         # The field of the ground alone leaves the footing's place bare.
         return LeastLoad(0.0, 0.0)
-    floor, capacity = load_range(problem)[0], min(greatest.values[1], 1e3 * greatest.values[0] or math.inf)
-    working = (problem.case.load.vertical or math.inf) / (problem.stress * problem.length)
+    floor, capacity = load_range(problem)[0], greatest.values[0]
+    if greatest.first_borne is None:
+        return LeastLoad(floor)
+    working = problem.working_load or math.inf
 
     def bounds(bracket: Bracket) -> tuple[float, float]:
         return max(floor, -bracket.values[1]), max(-bracket.values[0], 0.0)
 
     def met(bracket: Bracket) -> bool:
         lower, upper = bounds(bracket)
-        if greatest.lower is None:
-            return True
         small = _SMALL * capacity * (not lower / 2 <= working < 2 * upper)
         return math.isfinite(upper) and upper - lower <= settings.gap * max((upper + lower) / 2, small)
 
@@ -55,9 +55,9 @@ def least_load(greatest: Bracket, ground: Stability, settings: Settings, strateg
         lower, upper = (value * problem.stress for value in bounds(bracket))
         return f"the least load: {lower:.4g} to {upper:.4g} {problem.case.unit_system.stress}"
 
-    engine, strategy = greatest.engine, replace(strategy, box=1.0, stress_cuts=1)
-    box = replace(greatest.meshed.box, goal="least") if greatest.lower else engine.around(problem, "least")
-    bracket = narrow(box, Target(met, describe, lower_first=True), settings, strategy, engine)
+    engine, strategy = greatest.engine, replace(strategy, stress_cuts=1)
+    meshed = replace(greatest.first_borne, box=replace(greatest.first_borne.box, goal="least"))
+    bracket = narrow(meshed, Target(met, describe, lower_first=True), settings, strategy, engine)
     if bracket.ending == "interrupt":
         raise KeyboardInterrupt
     lower, upper = bounds(bracket)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from limitanalysis.case.case import Case
-from limitanalysis.elements.bracket import Bracket, Target, narrow
+from limitanalysis.elements.bracket import Bracket, Target, is_enough, narrow
 from limitanalysis.elements.engine import Engine
 from limitanalysis.elements.extent import extent_warning
 from limitanalysis.elements.least import LeastLoad, least_load
@@ -62,7 +62,7 @@ def bracketed(case: Case, settings: Settings, strategy: Strategy, engine: Engine
 
     # What follows the bracket needs a little of the time too.
     main = replace(settings, time_limit=settings.time_limit * (0.75 if problem.shaking.boxes else 0.95))
-    target = Target(lambda b: b.gap <= settings.gap, describe)
+    target = Target(lambda bracket: is_enough(bracket, settings, problem.working_load), describe)
     bracket = narrow(engine.around(problem, "greatest"), target, main, strategy, engine)
     warnings = list(ground.warnings)
     if bracket.upper is not None and bracket.upper.value == 0:

@@ -114,6 +114,10 @@ def solve_lower(
     meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = _ALLOWANCE, *, cap: float | None = None
 ) -> Lower | None:
     """The best verified stress field on this mesh; with a ``cap``, for the greatest factor on the ground's loads."""
+    if meshed.problem.profile.is_detailed and strategy.stress_degree < 3:
+        # The triangles under such a surface lie in fans, with one side free each. A quadratic stress is statically
+        # determinate there, and cannot follow the kinks.
+        strategy = replace(strategy, stress_degree=3, stress_cuts=1)
     program = LowerProgram(meshed, strategy.stress_degree, strategy.stress_cuts, cap=cap)
     best, least = None, cap is None and meshed.box.goal == "least"
     for solution in _attempts(program.program, strategy, stop, allowance, 1e-6, cost_scale=1.0):

@@ -7,7 +7,7 @@ import numpy as np
 
 from limitanalysis.case.case import Case
 from limitanalysis.elements.box import Box
-from limitanalysis.elements.bracket import Bracket, Target, narrow
+from limitanalysis.elements.bracket import Bracket, Target, is_enough, narrow
 from limitanalysis.elements.far_field import LARGEST_FACTOR
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.problem.problem import Problem
@@ -51,9 +51,8 @@ def ground_stability(
         lower, upper = bracket.values
         if decide:
             return lower >= 1 or upper < 1
-        return (
-            lower >= max(1, 0.8 * min(cap, bracket.lower.ceiling if bracket.lower else cap))
-            or bracket.gap <= settings.gap
+        return lower >= max(1, 0.8 * min(cap, bracket.lower.ceiling if bracket.lower else cap)) or is_enough(
+            bracket, settings, 1.0
         )
 
     def describe(bracket: Bracket) -> str:

@@ -56,6 +56,11 @@ class Problem(Terrain):
         """The load on the footing that grows, per unit of its vertical force."""
         return np.array([self.case.shear_ratio, -1.0, -self.case.lever / self.length]) * self.loaded
 
+    @property
+    def working_load(self) -> float | None:
+        """``load.vertical``, if the case gives it."""
+        return self.case.load.vertical and self.case.load.vertical / self.force
+
     @cached_property
     def held(self) -> Floats:
         """The load on the footing that stays as it is."""

@@ -34,7 +34,11 @@ class Along:
 
     def attempt(self, value: float, settings: Settings, *, sensitivity: bool = False) -> Trial:
         """Solve at one value."""
-        effort = replace(part(settings, 1.0, settings.gap, f"{self.name} {value:g}"), sensitivity=sensitivity)
+        effort = replace(
+            part(settings, 1.0, settings.gap, f"{self.name} {value:g}"),
+            sensitivity=sensitivity,
+            deciding=not sensitivity,
+        )
         try:
             found = self.margin(self.vary(value), effort)
         except InputError as error:  # such as a paper's table that ends before this value
