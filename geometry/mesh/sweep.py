@@ -24,6 +24,7 @@ class Plan:
 
     starts: Floats  #: (slices, 2)
     steps: Floats  #: (slices, 2)
+    corner: int = -1  #: the slice towards which the prisms lean, from both sides
 
     @classmethod
     def polygon(cls, angle: float, sectors: int, *, around: bool) -> "Plan":
@@ -43,7 +44,7 @@ class Plan:
         )
         outline = np.array([(half_x, z) for z in first] + [(x, half_z) for x in second[-2::-1] if not eighth])
         starts = np.minimum(outline, np.array([half_x, half_z]) - short)
-        return cls(starts, ((outline - starts) / short).round(14))
+        return cls(starts, ((outline - starts) / short).round(14), int(counts[0]))
 
     def at(self, r: float) -> Floats:
         """(slices, 2): the outline at this r."""
@@ -83,6 +84,10 @@ def swept(section: Mesh, plan: Plan, *, mirrored: bool, band: float = 0.0) -> Te
     nodes[:, outwards, 0:3:2] = plan.rays(float(r.max()), band)
     nodes = nodes.reshape(-1, 4)
     cells, regions = swept_tetrahedra(triangles, count + 2, slices), np.tile(regions.repeat(3), slices - 1)
+    # Prisms that lean away from a corner give far wider bounds, so beyond it the two slices of each change places.
+    own, node = np.divmod(cells, count + 2)
+    sector = np.arange(slices - 1).repeat(3 * len(triangles))[:, None]
+    cells = node + (count + 2) * np.where(sector >= plan.corner % slices, 2 * sector + 1 - own, own)
     if mirrored:
         cells, regions = np.vstack([cells, cells + len(nodes)]), np.tile(regions, 2)
         nodes = np.vstack([nodes, nodes * [-1, 1, 1, 1]])

@@ -16,6 +16,7 @@ from limitanalysis.elements.solid.lower import Stresses
 from limitanalysis.elements.solid.meshed import Body
 from limitanalysis.elements.solid.upper import Velocities
 from limitanalysis.problem.balance import Balance, flow_correction
+from limitanalysis.problem.problem import Problem
 from limitanalysis.strength import spatial
 from limitanalysis.strength.spatial import TENSOR
 from limitanalysis.strength.tresca import from_gradient
@@ -102,7 +103,7 @@ def check_velocities(body: Body, field: Velocities, raise_by: int) -> CheckedVel
     centres = np.concatenate([mesh.centres, body.face_corners.mean(axis=1)])
     places = np.column_stack([length(centres[:, ::2]) * body.box.rim / max(body.box.halves), centres[:, 1]])
     # The footing must move as its mirror images do, and one that is kept level must not turn.
-    allowed = not field.footing[~body.box.motions].any() and covers(body, whole=False) and slivers_are_borne(body)
+    allowed = not field.footing[~body.box.motions].any() and covers(body, whole=False) and slivers_are_borne(problem)
     residual = float(misses.sum() / deformation) if deformation > 0 and allowed else np.inf
     balance = Balance(problem, field.footing, total, float(weight), float(surcharge), residual, 0.0)
     pressure = abs(balance.surplus / balance.load) if abs(balance.load) > 1e-3 * deformation else 0.0
@@ -111,10 +112,10 @@ def check_velocities(body: Body, field: Velocities, raise_by: int) -> CheckedVel
     return CheckedVelocities(field, balance, rates, jumps, dissipation, on_faces)
 
 
-def slivers_are_borne(body: Body, factor: float = 1.0) -> bool:
+def slivers_are_borne(problem: Problem, factor: float = 1.0) -> bool:
     """Whether the contact of a circle on the surface could bear the surcharge, which stands for it in the slivers."""
-    problem, zone = body.problem, body.problem.base_zone
-    if not body.box.is_round or problem.is_embedded:
+    zone = problem.base_zone
+    if problem.case.given_footing.shape != "circle" or problem.is_embedded:
         return True
     traction, cohesion = factor * problem.surcharge(np.zeros(()), zone), problem.cohesion(np.zeros(2), zone)
     return bool(problem.contact(problem.layers[zone]).traction_excess(traction, cohesion) <= 0)
@@ -142,7 +143,7 @@ def check_stresses(body: Body, field: Stresses, raise_by: int) -> CheckedStresse
     widths = 1 / np.linalg.norm(mesh.gradients, axis=(1, 2))
     beyond = max((inside.max(axis=1) * widths)[~mesh.bounded].max(initial=0), across[far_faces.any(axis=1)].max(initial=0))
     size = 1 + np.abs(field.soil[~mesh.bounded]).max(initial=0.0)
-    holds = beyond <= _ROUNDING * size and _goes_on(body, field) and slivers_are_borne(body, field.factor)
+    holds = beyond <= _ROUNDING * size and _goes_on(body, field) and slivers_are_borne(body.problem, field.factor)
     unbalanced = unbalanced if holds and covers(body, whole=True) else np.full(len(mesh), np.inf)
     return CheckedStresses(field, unbalanced, _excess(body, field.soil, first, degree + raise_by))
 

@@ -35,8 +35,7 @@ class Meshed:
     """A section of a box, and how finely it is swept."""
 
     box: Box
-    section: Mesh
-    apexes: Integers  #: the section's node at the footing's edge
+    section: Mesh  #: its first node is the footing's edge
     slices: int  #: sectors to a quarter
     degrees: Degrees
 
@@ -64,7 +63,7 @@ class Meshed:
     def _body(self, *, around: bool) -> "Body":
         box, tolerance = self.box, self.problem.profile.tolerance
         plan, (half, bottom) = box.plan(self.slices, around=around), box.extent or (0.0, 0.0)
-        section = replace(self.section, boundaries={**self.section.boundaries, "rim": self.apexes})
+        section = replace(self.section, boundaries={**self.section.boundaries, "rim": np.array([0])})
         mesh = swept(section, plan, mirrored=box.copies == 2, band=half)
         if box.extent:
             mesh = mesh.cut(1, bottom, tolerance)

@@ -10,14 +10,13 @@ import numpy as np
 import shapely
 
 from geometry.mesh.simplex import Mesh
-from geometry.plane import Flags, Floats, Integers, direction, length
+from geometry.plane import Flags, Floats, direction, length
 from limitanalysis.elements.solid.box import Box
 
 #: A node that is within this share of its ray's length from a level or a boundary is moved onto it.
 _SNAP = 0.2
 #: Beyond the fan, each frame of triangles is about this many times as large as the last.
 _FRAMES = 3.5
-K = dict(shrink=0.45, size=0.8, order=1, under=1.0)
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,8 @@ class Fan:
     rings: tuple[float, ...] = ()  #: shares of the rays' lengths
 
 
-def first_section(box: Box, fan: Fan) -> tuple[Mesh, Integers]:
-    """The triangles, and the node of the footing's edge."""
+def first_section(box: Box, fan: Fan) -> Mesh:
+    """Triangles whose first node is the footing's edge. A region is the band between two levels."""
     problem, rim, reach, bottom = box.problem, box.rim, box.reach, box.bottom
     top, apex = problem.profile.top * problem.is_embedded, np.array([rim, 0.0])
     inner = (y for y in box.levels if y > bottom and abs(y) > problem.profile.tolerance)
@@ -52,11 +51,9 @@ def first_section(box: Box, fan: Fan) -> tuple[Mesh, Integers]:
         nearest = true[np.abs(values[:, None] - true).argmin(axis=1)]
         values[:] = np.where(np.abs(values - nearest) <= grid, nearest, values)
 
-    # The sweep cuts its prisms by the order of the nodes.
-    order = np.argsort(K["order"] * length(mesh.points - apex), kind="stable")
     r, y = mesh.corners.mean(axis=1).T
-    soil, number = (r > rim) | (y < 0), np.argsort(order)
-    mesh = Mesh(mesh.points[order], number[mesh.triangles[soil]], np.searchsorted(levels, y[soil]))
+    soil = (r > rim) | (y < 0)
+    mesh = Mesh(mesh.points, mesh.triangles[soil], np.searchsorted(levels, y[soil]))
     rock = bottom <= problem.profile.bedrock
 
     def names(ends: Floats) -> dict[str, Flags]:
@@ -65,7 +62,15 @@ def first_section(box: Box, fan: Fan) -> tuple[Mesh, Integers]:
         found = {"contact": contact, "surface": (y == top).all(axis=1) & ~contact, "wall": (r == reach).all(axis=1)}
         return found | {"floor": floor & (not rock), "bedrock": floor & rock}
 
-    return mesh.named(names), length(mesh.points - apex).argmin()[None]
+    return from_the_edge(mesh.named(names), rim)
+
+
+def from_the_edge(mesh: Mesh, rim: float) -> Mesh:
+    """The same, numbered outwards from the footing's edge. The sweep cuts its prisms by that order, and this is best."""
+    order = np.argsort(length(mesh.points - [rim, 0.0]), kind="stable")
+    number = np.argsort(order)
+    boundaries = {name: number[edges] for name, edges in mesh.boundaries.items()}
+    return Mesh(mesh.points[order], number[mesh.triangles], mesh.regions, boundaries)
 
 
 def _rings(box: Box, fan: Fan, levels: Floats) -> Floats:
@@ -76,11 +81,9 @@ def _rings(box: Box, fan: Fan, levels: Floats) -> Floats:
     wedge, step = math.pi / 4 + friction / 2, math.pi / fan.rays
     angles = step * np.arange(fan.rays + 1)
     angles = np.r_[angles, np.linspace(math.pi, 1.5 * math.pi, max(fan.rays // 3, 2) + 1)[1:]] if levels[-1] else angles
-    # A pad's collapse spreads in plan, so its spiral opens more slowly than a strip's.
-    squat = box.rim / max(box.halves)
-    growth = math.tan(friction) - K["shrink"] * squat * math.sin(friction)
-    radii = rim / math.cos(wedge) * np.exp(growth * np.clip(angles - wedge, 0, math.pi / 2))
-    radii = radii / np.cos(K["size"] * np.clip(angles - wedge - math.pi / 2, 0, math.pi / 2 - wedge)) * K["under"]
+    radii = rim / math.cos(wedge) * np.exp(math.tan(friction) * np.clip(angles - wedge, 0, math.pi / 2))
+    # A pad's collapse spreads in plan and has weight, so it is smaller than Prandtl's.
+    radii *= (1 - 0.6 * math.sin(friction)) / np.cos(0.8 * np.clip(angles - wedge - math.pi / 2, 0, math.pi / 2 - wedge))
     rays = -direction(angles).round(15)
     with np.errstate(divide="ignore", invalid="ignore"):
         to_levels = levels / rays[:, 1:]

@@ -34,7 +34,8 @@ class UpperProgram:
         self.body, self.degree, mesh, box = body, degree, body.mesh, body.box
         self.program = program = Program()
         # The velocity at the footing's edge depends on the direction, so the faces that touch it are joints too.
-        spokes = mesh.inner & mesh.boundaries["rim"][mesh.faces].any(axis=1)
+        # Below the third degree a continuous velocity locks, and all are.
+        spokes = mesh.inner & (mesh.boundaries["rim"][mesh.faces].any(axis=1) | (degree < 3))
         self.joints = body.bedrock | body.interfaces | spokes
         self.soil = self._unknowns()
         count = self.soil.max() + 1
