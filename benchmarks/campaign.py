@@ -27,8 +27,8 @@ from limitanalysis.problem.shaking import shaking_of
 from limitanalysis.settings import Settings, available_cores
 
 GAP, RELATIVES_GAP = 0.05, 0.2
-#: One core has twice the time that two have by default.
-TIME_LIMIT = 120.0
+#: The default's 60 s on two cores are worth about this many of one.
+TIME_LIMIT = 100.0
 KINDS: dict[str, tuple[Callable[[int], la.Case], int, int]] = {
     "hard": (hard_case, 10_000, 10_500),
     "sections": (random_section, 10_000, 10_300),
@@ -61,8 +61,18 @@ def relatives(case: la.Case, seed: int) -> Iterator[Relative]:
         yield Relative("no earthquake", case.with_values(kh=0))
 
 
+class _ProcessorTime(Settings):
+    """With a clock that other work on the machine does not advance."""
+
+    @property
+    def elapsed(self) -> float:
+        return time.process_time() - self.started
+
+
 def _solve(case: la.Case, gap: float, box: float = 1.0) -> la.Result:
-    settings = Settings(gap, TIME_LIMIT if gap == GAP else TIME_LIMIT / 4, threads=1, sensitivity=False)
+    settings = _ProcessorTime(
+        gap, TIME_LIMIT / (1 if gap == GAP else 5), None, 1, time.process_time(), sensitivity=False
+    )
     return la.Result(case, tuple(bounds(case, settings, Strategy(box=box))))
 
 
