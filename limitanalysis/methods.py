@@ -18,21 +18,24 @@ class Method:
     """One way to find a capacity."""
 
     name: str
-    shape: str  #: the footing that it serves
+    shape: str  #: the footing that it serves, or "any"
     function: str  #: "module:function", within this package
-    default: bool = False  #: whether it runs when no method is named
+
+    def serves(self, shape: str) -> bool:
+        """Whether it is for footings of this shape."""
+        return self.shape in (shape, "any")
 
     def run(self, case: Case, settings: Settings) -> list[Answer]:
         """This method's answers to the case."""
-        if case.footing.shape != self.shape:
-            raise NotApplicable(f'footing.shape = "{case.footing.shape}": this method is for a {self.shape}')
+        if not self.serves(case.given_footing.shape):
+            raise NotApplicable(f'footing.shape = "{case.given_footing.shape}": this method is for a {self.shape}')
         module, name = self.function.split(":")
         function: Callable[[Case, Settings], list[Answer]] = getattr(import_module(f"limitanalysis.{module}"), name)
         return function(case, settings)
 
 
 METHODS = (
-    Method("bounds", "strip", "elements.method:bounds", default=True),
+    Method("bounds", "any", "elements.method:bounds"),
     Method("fan", "strip", "mechanisms.families.fan:fan"),
     Method("spiral", "strip", "mechanisms.families.spiral:spiral"),
     Method("improve", "strip", "mechanisms.improve.method:improve_method"),
@@ -42,8 +45,8 @@ METHODS = (
     Method("sarma-chen-fit", "strip", "published.methods:sarma_chen_fit"),
     Method("sawada", "strip", "published.methods:sawada"),
     Method("krey", "strip", "published.methods:krey"),
-    Method("circle-families", "circle", "circle.methods:families", default=True),
-    Method("circle-field", "circle", "circle.methods:field", default=True),
+    Method("circle-families", "circle", "circle.methods:families"),
+    Method("circle-field", "circle", "circle.methods:field"),
 )
 NAMES = (*(method.name for method in METHODS), "all")
 

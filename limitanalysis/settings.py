@@ -30,6 +30,7 @@ class Settings:
     threads: int = field(default_factory=available_cores)  #: 1 inside a sweep's worker
     started: float = field(default_factory=time.monotonic)
     sensitivity: bool = True  #: whether to see what a larger seismic.extent changes; not in the trials of a study
+    known_upper: float = math.inf  #: a verified upper bound from another method, which counts towards the gap
 
     def __post_init__(self) -> None:
         if not 0 < self.gap < 2:

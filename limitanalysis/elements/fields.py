@@ -9,30 +9,34 @@ from geometry.plane import Floats
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
+from limitanalysis.elements.revolve import revolved
 from limitanalysis.problem.balance import Balance
 from limitanalysis.results.result import FieldMesh
+from limitanalysis.strength.axial import AxialMohrCoulomb
 from limitanalysis.strength.criterion import mohr_circle
 
-#: Each side of a triangle is sampled in this many parts.
-_CUTS = 3
-_SAMPLES = bernstein.places(_CUTS)
+#: Each side of a triangle is sampled in this many parts; in fewer if the samples are to be revolved.
+_CUTS, _REVOLVED_CUTS = 3, 2
 
 
-def _sampled(coefficients: Floats) -> Floats:
-    return bernstein.basis(bernstein.degree_of(coefficients), _SAMPLES) @ coefficients
+def _sampled(coefficients: Floats, samples: Floats) -> Floats:
+    return bernstein.basis(bernstein.degree_of(coefficients), samples) @ coefficients
 
 
-def _flat(meshed: Meshed, values: dict[str, Floats], mirrored: dict[str, tuple[int, ...]], **sums: Floats) -> FieldMesh:
+def _flat(
+    meshed: Meshed, cuts: int, values: dict[str, Floats], mirrored: dict[str, tuple[int, ...]] | None, **sums: Floats
+) -> FieldMesh:
     """Values (triangles, samples, ...) as point data, and each triangle's ``sums`` shared out among its cells.
 
-    Triangles share no points, since fields jump between them.
+    Triangles share no points, since fields jump between them. Half a box is mirrored, with the signs in ``mirrored``.
     """
-    points = (_SAMPLES @ meshed.mesh.corners).reshape(-1, 2)
-    local = np.abs(bernstein.pieces(_CUTS)[:, :, None] - _SAMPLES).sum(axis=-1).argmin(axis=-1)
-    cells = (np.arange(len(meshed.mesh))[:, None, None] * len(_SAMPLES) + local).reshape(-1, 3)
+    samples = bernstein.places(cuts)
+    points = (samples @ meshed.mesh.corners).reshape(-1, 2)
+    local = np.abs(bernstein.pieces(cuts)[:, :, None] - samples).sum(axis=-1).argmin(axis=-1)
+    cells = (np.arange(len(meshed.mesh))[:, None, None] * len(samples) + local).reshape(-1, 3)
     data = {name: each.reshape(len(points), *each.shape[2:]) for name, each in values.items()}
     elements = np.arange(len(meshed.mesh)).repeat(len(local))
-    if meshed.box.half:
+    if meshed.box.half and mirrored is not None:
         cells, elements = np.vstack([cells, cells[:, ::-1] + len(points)]), np.tile(elements, 2)
         points = np.vstack([points, points * [-1, 1]])
         data = {name: np.concatenate([each, each * mirrored.get(name, 1)]) for name, each in data.items()}
@@ -65,16 +69,27 @@ class VelocityField:
         return self.bound.checked.field.footing / np.array([1, 1, self.bound.meshed.problem.length])
 
     def mesh(self) -> FieldMesh:
+        """For export: the section, or under a circle the whole ground."""
+        if not self.bound.meshed.kinematics.revolves:
+            return self.section()
+        return revolved(self._flat(_REVOLVED_CUTS, None), sums=("dissipation",))
+
+    def section(self) -> FieldMesh:
         """Velocity, the greatest rate of shear, and dissipation: per area, and by cell with that of the jumps."""
-        meshed, checked = self.bound.meshed, self.bound.checked
-        problem, rates = meshed.problem, _sampled(checked.rates) / meshed.problem.length
-        dissipation = meshed.cohesion(_SAMPLES) * problem.stress
-        for layer, criterion in enumerate(problem.strengths):
-            dissipation[meshed.layers == layer] *= criterion.strain_power(rates[meshed.layers == layer])[0]
-        shear = np.hypot(rates[..., 0] - rates[..., 1], rates[..., 2])
-        values = {"velocity": _sampled(checked.field.soil), "shear_rate": shear, "dissipation_per_area": dissipation}
-        powers = (checked.dissipation + meshed.shared_out(checked.edge_dissipation)) * problem.stress * problem.length
-        return _flat(meshed, values, {"velocity": (-1, 1)}, dissipation=powers)
+        return self._flat(_CUTS, {"velocity": (-1, 1)})
+
+    def _flat(self, cuts: int, mirrored: dict[str, tuple[int, ...]] | None) -> FieldMesh:
+        meshed, checked, samples = self.bound.meshed, self.bound.checked, bernstein.places(cuts)
+        problem, rates = meshed.problem, _sampled(checked.rates, samples) / meshed.problem.length
+        dissipation, kinematics = meshed.cohesion(samples) * problem.stress, meshed.kinematics
+        for layer, strength in enumerate(problem.strengths):
+            here = meshed.layers == layer
+            dissipation[here] *= kinematics.criterion(strength).strain_power(rates[here])[0]
+        shear = 2 * _circle(meshed, rates * [1, 1, 0.5, 1][: rates.shape[-1]])[1]
+        density = "dissipation_per_area" if mirrored is not None else "dissipation_per_volume"
+        values = {"velocity": _sampled(checked.field.soil, samples), "shear_rate": shear, density: dissipation}
+        powers = (checked.dissipation + meshed.shared_out(checked.edge_dissipation)) * problem.force
+        return _flat(meshed, cuts, values, mirrored, dissipation=powers * (1 if mirrored is not None else 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,13 +100,30 @@ class StressField:
     bound: Lower
 
     def mesh(self) -> FieldMesh:
-        """The three stresses, and the utilisation: Mohr's circle over the largest that the soil bears at its centre."""
-        meshed, stress = self.bound.meshed, _sampled(self.bound.checked.field.soil)
-        radius, cohesion = mohr_circle(stress)[1], meshed.cohesion(_SAMPLES)
+        """For export: the section, or under a circle the whole ground."""
+        return revolved(self._flat(_REVOLVED_CUTS, None)) if self.bound.meshed.kinematics.revolves else self.section()
+
+    def section(self) -> FieldMesh:
+        """The stresses, and the utilisation: Mohr's circle over the largest that the soil bears at its centre."""
+        return self._flat(_CUTS, {"stress_xy": (-1,)})
+
+    def _flat(self, cuts: int, mirrored: dict[str, tuple[int, ...]] | None) -> FieldMesh:
+        meshed, samples, kinematics = self.bound.meshed, bernstein.places(cuts), self.bound.meshed.kinematics
+        # On the axis the measure vanishes, and the stress is a limit.
+        samples = samples + 1e-6 * (1 / 3 - samples) * kinematics.revolves
+        stress = (
+            _sampled(self.bound.checked.stress, samples) / kinematics.measure(samples @ meshed.mesh.corners)[..., None]
+        )
+        radius, cohesion = _circle(meshed, stress)[1], meshed.cohesion(samples)
         bearable = radius.copy()
-        for layer, criterion in enumerate(meshed.problem.strengths):
+        for layer, strength in enumerate(meshed.problem.strengths):
             here = meshed.layers == layer
-            bearable[here] -= criterion.stress_excess(stress[here], cohesion[here])
-        values = {f"stress_{name}": stress[..., k] * meshed.problem.stress for k, name in enumerate(("xx", "yy", "xy"))}
+            bearable[here] -= kinematics.criterion(strength).stress_excess(stress[here], cohesion[here])
+        names = ("rr", "yy", "ry", "hoop") if mirrored is None else ("xx", "yy", "xy", "hoop")
+        values = {f"stress_{names[k]}": stress[..., k] * meshed.problem.stress for k in range(stress.shape[-1])}
         utilisation = np.where(bearable > 1e-6, radius / np.maximum(bearable, 1e-6), 1.0)
-        return _flat(meshed, {**values, "utilisation": utilisation}, {"stress_xy": (-1,)})
+        return _flat(meshed, cuts, {**values, "utilisation": utilisation}, mirrored)
+
+
+def _circle(meshed: Meshed, tensor: Floats) -> tuple[Floats, Floats]:
+    return AxialMohrCoulomb.largest_circle(tensor) if meshed.kinematics.revolves else mohr_circle(tensor)

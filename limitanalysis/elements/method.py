@@ -1,12 +1,15 @@
-"""Method ``bounds``: a verified lower and upper bound on any strip footing."""
+"""Method ``bounds``: a verified lower and upper bound on a footing of any shape."""
 
 import math
 from dataclasses import dataclass, replace
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
 from limitanalysis.case.case import Case
+from limitanalysis.elements import axial
 from limitanalysis.elements.bracket import Bracket, Target, narrow
 from limitanalysis.elements.engine import Engine
 from limitanalysis.elements.extent import extent_warning
@@ -15,12 +18,14 @@ from limitanalysis.elements.passes import Upper
 from limitanalysis.elements.stability import Stability, ground_stability, is_steadied
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles import TRIANGLES
+from limitanalysis.errors import NotApplicable
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
-from limitanalysis.results.result import Answer, Status
+from limitanalysis.results.result import Answer, Status, relative_gap
 from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
+_SOLID = "limitanalysis.elements.solid"
 _NOTES = {
     "ground_unstable": "a verified collapse needs no load on the footing.",
     "no_capacity": "a verified collapse happens under a load of any size.",
@@ -41,9 +46,17 @@ class _Ground:
     collapse: Answer | None = None  #: the whole answer, if it fails whatever the footing
 
 
-def bounds(case: Case, settings: Settings, strategy: Strategy = _STRATEGY) -> list[Answer]:
-    """The bracket on a strip."""
-    return bracketed(case, settings, strategy, TRIANGLES)
+def bounds(case: Case, settings: Settings, strategy: Strategy | None = None) -> list[Answer]:
+    """In plane strain, in axial symmetry or in three dimensions, as the case needs. A ``strategy`` is for triangles."""
+    if case.given_footing.shape == "strip":
+        return bracketed(case, settings, strategy or _STRATEGY, TRIANGLES)
+    keys = axial.asymmetries(case)
+    if keys and find_spec(_SOLID):
+        return list(import_module(f"{_SOLID}.method").bounds(case, settings))
+    axial.require_level(case)
+    if keys:
+        raise NotApplicable(f"{', '.join(keys)}: a circle is bracketed only under a central vertical load with no kh")
+    return bracketed(case, settings, strategy or axial.STRATEGY, axial.RINGS)
 
 
 def bracketed(case: Case, settings: Settings, strategy: Strategy, engine: Engine) -> list[Answer]:
@@ -56,13 +69,18 @@ def bracketed(case: Case, settings: Settings, strategy: Strategy, engine: Engine
     if ground.collapse:
         return [_with_shaking(ground.collapse, problem)]
 
-    def describe(bracket: Bracket) -> str:
+    def best(bracket: Bracket) -> tuple[float, float, float]:
         lower, upper = (value * problem.stress for value in bracket.values)
-        return f"bounds: {lower:.5g} to {upper:.5g} {case.unit_system.stress}, gap {100 * bracket.gap:.2f} %"
+        known = settings.known_upper
+        return (lower, known, relative_gap(lower, known)) if known < upper else (lower, upper, bracket.gap)
+
+    def describe(bracket: Bracket) -> str:
+        lower, upper, gap = best(bracket)
+        return f"bounds: {lower:.5g} to {upper:.5g} {case.unit_system.stress}, gap {100 * gap:.2f} %"
 
     # What follows the bracket needs a little of the time too.
     main = replace(settings, time_limit=settings.time_limit * (0.75 if problem.shaking.boxes else 0.95))
-    target = Target(lambda b: b.gap <= settings.gap, describe)
+    target = Target(lambda bracket: best(bracket)[2] <= settings.gap, describe)
     bracket = narrow(engine.around(problem, "greatest"), target, main, strategy, engine)
     warnings = list(ground.warnings)
     if bracket.upper is not None and bracket.upper.value == 0:

@@ -18,18 +18,22 @@ from limitanalysis.elements.fields import StressField, VelocityField
 from limitanalysis.plots.section import INK, LOAD, WATER, draw_section
 from limitanalysis.results.result import Answer, FieldMesh, Result
 
+_MERIDIAN = "A meridian section through the axis of the circle. The fields are the same all round it."
+
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
     """Both bounds' fields, over the part of the ground that moves."""
     fields = [each.field for each in result.results if each.method == answer.method]
     velocity = next((field for field in fields if isinstance(field, VelocityField)), None)
     stress = next((field for field in fields if isinstance(field, StressField)), None)
+    if any(field.bound.meshed.kinematics.revolves for field in (velocity, stress) if field):
+        figure.supxlabel(_MERIDIAN, fontsize=10)
     history = answer.details.get("history")
     count = 2 * bool(velocity) + bool(stress) + bool(history)
     panels = list(figure.subplots((count + 1) // 2, 2, squeeze=False).flat)
     shown: Floats = result.case.footing.width * np.array([[-3.0, -2.0], [3.0, 0.0]])
     if velocity:
-        mesh = velocity.mesh()
+        mesh = velocity.section()
         shown = _moving(mesh)
         name, label = "dissipation_per_area", "Dissipation per area (kPa/m × velocity)"
         if not velocity.bound.checked.dissipation.any():
@@ -43,7 +47,7 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
         _draw_arrows(panels[1], mesh, shown)
         panels = panels[2:]
     if stress:
-        mesh = stress.mesh()
+        mesh = stress.section()
         label = "Stress utilisation in the lower bound"
         _shade(panels.pop(0), result, mesh, mesh.point_data["utilisation"], shown, label, "YlOrRd", (0.5, 1.0))
     if history:

@@ -9,6 +9,7 @@ from limitanalysis.errors import NotApplicable
 from limitanalysis.methods import METHODS, named
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Progress, Settings
+from limitanalysis.studies.best import best_bounds
 
 
 def solve(
@@ -31,17 +32,16 @@ def solve(
 
 def run_methods(case: Case, names: Sequence[str], settings: Settings) -> Result:
     """Run methods in turn. One that was asked for by name must apply; under ``all`` it is skipped with its reason."""
+    if not names:
+        return best_bounds(case, settings)
     asked = [named(name) for name in names if name.strip().lower() != "all"]
-    if len(asked) < len(names):
-        methods = list(METHODS)
-    else:
-        methods = list(dict.fromkeys(asked)) or [m for m in METHODS if m.default and m.shape == case.footing.shape]
+    methods = list(METHODS) if len(asked) < len(names) else list(dict.fromkeys(asked))
     answers: list[Answer] = []
     skipped = {}
     for method in methods:
         settings.report(method.name)
         try:
-            answers += method.run(case, replace(settings, started=time.monotonic()) if names else settings)
+            answers += method.run(case, replace(settings, started=time.monotonic()))
         except NotApplicable as error:
             if method in asked:
                 raise NotApplicable(f"{method.name} does not apply: {error}") from None
@@ -52,6 +52,6 @@ def run_methods(case: Case, names: Sequence[str], settings: Settings) -> Result:
             skipped.update({later.name: "interrupted" for later in methods[methods.index(method) :]})
             break
     if not answers:
-        reasons = [skipped[method.name] for method in methods if method.shape == case.footing.shape]
+        reasons = [skipped[method.name] for method in methods if method.serves(case.given_footing.shape)]
         raise NotApplicable(f"no method applies: {reasons[0]}")
     return Result(case, tuple(answers), skipped)

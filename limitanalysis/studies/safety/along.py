@@ -39,6 +39,9 @@ class Along:
             found = self.margin(self.vary(value), effort)
         except InputError as error:  # such as a paper's table that ends before this value
             found = Margin(warnings=(str(error),))
+        if self.kind == "lower" and found.kind != "lower":
+            # Only an upper bound could be had at this value, and that proves nothing to stand.
+            found = replace(found, lower=0.0)
         return Trial(value, found.lower, found.upper, settings.gap, found.warnings, found.note)
 
     def decide(self, value: float, settings: Settings) -> Trial:

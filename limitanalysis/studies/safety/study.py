@@ -57,7 +57,7 @@ def safety(
 
     first_gap = gap if loaded else COARSEST
     given = margin(case, part(settings, 0.25, first_gap, "as given"))
-    if _QUICK in given.sharpest:
+    if given.kind == "upper" and _QUICK in given.sharpest:
         names = [_QUICK]
     share = 1.0 if given.kind == "lower" else _SHARPER if names not in ([], ["circle-field"]) else 0.5
 

@@ -126,7 +126,7 @@ def sweep(
     for text in found:
         remark(text)
     if "all" in names:
-        methods += [m.name for m in METHODS if m.shape == case.given_footing.shape or "footing.shape" in plan.keys]
+        methods += [m.name for m in METHODS if m.serves(case.given_footing.shape) or "footing.shape" in plan.keys]
     task = Task(case, tuple(dict.fromkeys(methods)), gap, time_limit)
     with ExitStack() as stack:
         if out is None:
