@@ -14,7 +14,7 @@ import shapely
 from geometry.plane import Floats
 from geometry.profile import SNAP, Profile, ground_at_edges
 from geometry.section import Section, Stratum, Survey, on_plane
-from geometry.survey import as_pairs, heights, quoted, settled, settled_ring, straightened
+from geometry.survey import aligned, as_pairs, heights, quoted, settled, settled_ring, straightened
 from limitanalysis.case.surcharges import spread
 from limitanalysis.case.tables import Footing, Ground, Soil, Surcharge
 from limitanalysis.errors import InputError
@@ -23,8 +23,14 @@ if TYPE_CHECKING:
     from limitanalysis.case.case import Case
 
 MAX_POINTS = 5000
-#: Lines that miss each other by no more than this many metres are taken to meet, unless that is much beside the footing.
-_SURVEY_ERROR, _LARGEST_SHARE = 0.002, 0.01
+#: Lines that miss each other by no more than 2 mm, with room for rounding, are taken to meet.
+_SURVEY_ERROR = 0.002001
+#: That is never more than this share of the footing's width, so that a small model keeps its thin layers.
+_LARGEST_SHARE = 0.01
+
+
+def _allowance(size: float, metre: float) -> float:
+    return min(_SURVEY_ERROR * metre, _LARGEST_SHARE * size)
 
 
 @lru_cache(maxsize=32)
@@ -32,8 +38,8 @@ def survey_of(
     footing: Footing | None, soils: tuple[Soil, ...], ground: Ground, surcharges: tuple[Surcharge, ...], metre: float
 ) -> Survey:
     """The ground in the case's own coordinates."""
-    profile = _profile(footing, ground)
-    tolerance = min(_SURVEY_ERROR * metre, _LARGEST_SHARE * profile.size)
+    profile = _profile(footing, ground, metre)
+    tolerance = _allowance(profile.size, metre)
     lines = [profile.ground]
 
     def drawn(line: Floats) -> Floats:
@@ -59,14 +65,15 @@ def survey_of(
     water = None if ground.water_depth is None else level(ground.water_depth)
     water = drawn(np.array(ground.water_table)) if ground.water_table else water
 
-    strata, edges = [], [np.vstack([line[0] - [1e9, 0], line, line[-1] + [1e9, 0]]) for line in lines]
+    x = np.concatenate([np.array(each)[:, 0] for each in (*lines, *(soil.zone for soil in soils if soil.zone))])
+    left, right = x.min() - profile.size, x.max() + profile.size
+    strata, edges = [], [np.vstack([(left, line[0, 1]), line, (right, line[-1, 1])]) for line in lines]
     for number, soil in enumerate(soils):
         ring = np.reshape(soil.zone or (), (-1, 2))
         if soil.zone:
             for other in edges[::-1]:
-                near = np.column_stack([other[:, 0].clip(*shapely.Polygon(ring).buffer(1).bounds[::2]), other[:, 1]])
-                ring = settled_ring(ring, np.vstack([near[0], other[1:-1], near[-1]]), tolerance)
-            edges.append(np.vstack([ring[-1], ring, ring[0], ring[0]]))
+                ring = settled_ring(ring, other, tolerance)
+            edges.append(np.vstack([ring, ring[0]]))
             tops[number] = ring[ring[:, 1].argmax()][None]
         weights, weighed = (soil.unit_weight, soil.wet_unit_weight), bool(soil.pore_pressure_ratio)
         strata.append(Stratum(as_pairs(tops[number]), as_pairs(ring), bool(soil.cohesion_gradient), weights, weighed))
@@ -75,7 +82,7 @@ def survey_of(
 
 
 @lru_cache(maxsize=32)
-def _profile(footing: Footing | None, ground: Ground) -> Profile:
+def _profile(footing: Footing | None, ground: Ground, metre: float) -> Profile:
     width, embedment = (footing.width, footing.embedment) if footing else (0.0, 0.0)
     bedrock_depth = math.inf if ground.bedrock_depth is None else ground.bedrock_depth
     if not ground.surface:
@@ -83,7 +90,11 @@ def _profile(footing: Footing | None, ground: Ground) -> Profile:
         unit = min(height, bedrock_depth) if angle and 0 < min(height, bedrock_depth) < math.inf else 1.0
         return Profile(width, embedment, angle if height else 0.0, ground.setback, height, bedrock_depth, unit=unit)
     line = np.array(ground.surface)
-    unit = float(np.ptp(line[:, 1]) or np.ptp(line[:, 0]))
+    unit = float(max(np.ptp(line[:, 1]), _LARGEST_SHARE * np.ptp(line[:, 0])))
+    if footing and footing.x is not None:
+        # A millimetre of overhang at a step would otherwise drop the base to the foot of the step.
+        for edge in (footing.x - width / 2, footing.x + width / 2):
+            line = aligned(line, edge, _allowance(width, metre))
     line = straightened(line, SNAP * (width or unit))
     origin = line[line[:, 1].argmax()]
     if footing and footing.x is not None:
@@ -127,12 +138,7 @@ def _check_footing(case: Case, footing: Footing) -> None:
         first, last = ground.surface[0][0], ground.surface[-1][0]
         if footing.x is None:
             raise InputError(f"footing.x is required with ground.surface, which runs from {first:.10g} to {last:.10g}")
-        if (
-            not first - profile.tolerance
-            <= footing.x - footing.width / 2
-            < footing.x + footing.width / 2
-            <= last + profile.tolerance
-        ):
+        if min(footing.x - first, last - footing.x) < footing.width / 2 - profile.tolerance:
             raise InputError(
                 f"footing.x = {footing.x:.10g}: the footing, {footing.width:g} {unit} wide, is off ground.surface, "
                 f"which runs from x = {first:.10g} to {last:.10g}"
