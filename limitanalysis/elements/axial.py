@@ -1,14 +1,18 @@
 """The engine for a circle under a central vertical load: triangles in the meridian, in axial symmetry."""
 
 from limitanalysis.case.case import Case
+from limitanalysis.cone.solver import Effort
 from limitanalysis.elements.kinematics import AXISYMMETRIC
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles import Triangles
 from limitanalysis.errors import NotApplicable
 
-RINGS = Triangles(AXISYMMETRIC)
+#: Soil that is squeezed outwards slows only as 1 / r, so a coarse mesh leaks a little through walls at any distance.
+RINGS = Triangles(AXISYMMETRIC, leak=0.25)
+#: With the usual regularisation, the solver stalls on clay's many conditions of constant volume.
+_EFFORT = Effort(refinement=False, regularisation=1e-9)
 #: The radius takes up one degree of each field, so both have one more than under a strip. A thousand take 0.4 GB.
-STRATEGY = Strategy(velocity_degree=5, stress_degree=3, stress_cuts=1, most_triangles=5000)
+STRATEGY = Strategy(velocity_degree=5, stress_degree=3, stress_cuts=1, effort=_EFFORT, most_triangles=5000)
 
 
 def asymmetries(case: Case) -> list[str]:

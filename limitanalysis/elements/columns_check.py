@@ -39,7 +39,7 @@ def check_columns(meshed: Meshed, stress: Floats, lateral: Floats, factor: float
         found[floor] = np.maximum(found, criterion.stress_excess(corner, cohesion))[floor]
         excess[here] = found[here].max(axis=1)
 
-    holds = (wall | floor).all() and problem.section.is_level and not (problem.kh * problem.weights).any()
+    holds = (wall | floor).all() and problem.section.is_level and not problem.kh.any()
     holds = holds and (_goes_down(meshed, factor) if floor.any() else bottom < problem.profile.bedrock)
     return CheckedFarField(bool(holds), excess, forces)
 

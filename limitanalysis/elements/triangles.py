@@ -24,6 +24,7 @@ class Triangles:
     """An ``Engine``."""
 
     kinematics: Kinematics = PLANE
+    leak: float = 0.0  #: the share of the gap that the collapse at the walls must pass too, for the box to grow
 
     elements = "triangles"
     cost = 1.35
@@ -47,11 +48,14 @@ class Triangles:
 
     def is_confined(self, upper: Upper | None, lower: Lower | None) -> bool:
         """Whether the box holds either bound back."""
+        allowed = _AT_WALLS
+        if upper and lower and 0 < lower.value < upper.value:
+            allowed = max(allowed, self.leak * (1 - lower.value / upper.value))
         if upper:
             mesh = upper.meshed.mesh
-            if deformation(upper)[np.isin(mesh.triangles, mesh.edges[upper.meshed.cut]).any(axis=1)].sum() > _AT_WALLS:
+            if deformation(upper)[np.isin(mesh.triangles, mesh.edges[upper.meshed.cut]).any(axis=1)].sum() > allowed:
                 return True
-        return bool(lower and outflow(lower).sum() > _AT_WALLS)
+        return bool(lower and outflow(lower).sum() > allowed)
 
     def upper_answer(self, bound: Upper, least: Balance | None = None) -> Answer:
         """An upper bound in the case's units."""

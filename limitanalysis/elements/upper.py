@@ -40,7 +40,7 @@ class UpperProgram:
         self._flow = self._flow_rule()
         self._jumps()
         # A collapse moves small triangles fast and large ones slowly. Told so, the solver needs far fewer iterations.
-        speeds = 1 / np.sqrt(meshed.mesh.areas)[:, None]
+        speeds = 1 / np.sqrt(meshed.mesh.areas * meshed.measure)[:, None]
         program.expect(self.soil[..., :2], speeds[..., None])
         program.expect(
             self.hoop, speeds / meshed.mesh.corners[..., 0].mean(axis=1, keepdims=True) if self.hoop.size else 1.0
