@@ -224,7 +224,9 @@ class Case(BaseModel):
     def base_area(self) -> float:
         """The area of the base; per unit length for a strip."""
         footing = self.given_footing
-        across = {"strip": 1.0, "circle": math.pi * footing.width / 4}.get(footing.shape, footing.length or footing.width)
+        across = {"strip": 1.0, "circle": math.pi * footing.width / 4}.get(
+            footing.shape, footing.length or footing.width
+        )
         return footing.width * across
 
     @property

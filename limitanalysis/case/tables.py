@@ -37,7 +37,9 @@ Positive = Annotated[float, Field(gt=0, le=1e9), _NUMERIC]
 Share = Annotated[float, Field(ge=0, le=1), _NUMERIC]
 Coefficient = Annotated[float, Field(ge=-10, le=10), _NUMERIC]
 Ratio = Annotated[float, Field(ge=0.05, le=20), _NUMERIC]
-Shape = Annotated[Literal["strip", "circle", "square", "rectangle"], BeforeValidator(lambda text: str(text).strip().lower())]
+Shape = Annotated[
+    Literal["strip", "circle", "square", "rectangle"], BeforeValidator(lambda text: str(text).strip().lower())
+]
 Line = Annotated[Pairs, BeforeValidator(as_line)]
 
 

@@ -170,7 +170,10 @@ class Program:
             these = np.flatnonzero(widths == width)
             filled = np.arange(width) < lengths[these, None]
             slots = np.where(filled, matrix.indptr[these, None] + np.arange(width), 0)
-            block, where = matrix.data[slots] * filled / sizes[these, None], np.where(filled, matrix.indices[slots], FIXED)
+            block, where = (
+                matrix.data[slots] * filled / sizes[these, None],
+                np.where(filled, matrix.indices[slots], FIXED),
+            )
             batches.append((these, self.constrain("zero", block[:, None], where, (offset / sizes)[these, None])))
         return Equations(tuple(batches), sizes)
 

@@ -141,7 +141,9 @@ def check_stresses(body: Body, field: Stresses, raise_by: int) -> CheckedStresse
     on_faces[body.contact] = _footing_imbalance(body, first[body.contact], field) / body.contact.sum()
     unbalanced = body.box.weight * mesh.volumes * inside.mean(axis=1) * mesh.bounded + mesh.shared_out(on_faces)
     widths = 1 / np.linalg.norm(mesh.gradients, axis=(1, 2))
-    beyond = max((inside.max(axis=1) * widths)[~mesh.bounded].max(initial=0), across[far_faces.any(axis=1)].max(initial=0))
+    beyond = max(
+        (inside.max(axis=1) * widths)[~mesh.bounded].max(initial=0), across[far_faces.any(axis=1)].max(initial=0)
+    )
     size = 1 + np.abs(field.soil[~mesh.bounded]).max(initial=0.0)
     holds = beyond <= _ROUNDING * size and _goes_on(body, field) and slivers_are_borne(body.problem, field.factor)
     unbalanced = unbalanced if holds and covers(body, whole=True) else np.full(len(mesh), np.inf)
@@ -170,7 +172,10 @@ def _goes_on(body: Body, field: Stresses) -> bool:
 def _excess(body: Body, stress: Floats, tractions: Floats, degree: int) -> Floats:
     mesh, problem, own = body.mesh, body.problem, bernstein.degree_of(stress, 4)
     coefficients = _fitted(bernstein.basis(own, bernstein.places(degree, 4)), degree, 4) @ stress
-    real, cohesion = mesh.endless[mesh.cells] @ bernstein.powers(degree, 4).T == 0, body.cohesion(bernstein.places(degree, 4))
+    real, cohesion = (
+        mesh.endless[mesh.cells] @ bernstein.powers(degree, 4).T == 0,
+        body.cohesion(bernstein.places(degree, 4)),
+    )
     (beside, under), zones = body.under_slivers, body.contact_zones
     excess, on_faces = np.zeros(len(mesh)), np.zeros(len(mesh.faces))
     for layer, criterion in enumerate(problem.strengths):

@@ -45,7 +45,9 @@ class Solids:
                 return True
         return bool(lower and outflow(lower).sum() > _AT_WALLS)
 
-    def refined(self, meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int, strategy: Strategy) -> Meshed:
+    def refined(
+        self, meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int, strategy: Strategy
+    ) -> Meshed:
         """A mesh that costs about as much as ``count`` tetrahedra of the present degrees."""
         return sizes.refined(meshed, upper, lower, count / len(meshed.mesh), strategy)
 
@@ -54,7 +56,9 @@ class Solids:
         meshed, field = bound.meshed, VelocityField(bound, least)
         details = {"tetrahedra": len(meshed.mesh), "degree": meshed.degrees.velocity}
         powers = {"balance": field.powers.to_dict(), "footing": field.footing.tolist()}
-        return Answer("bounds", "upper", bound.value * meshed.problem.stress, details={**details, **powers}, field=field)
+        return Answer(
+            "bounds", "upper", bound.value * meshed.problem.stress, details={**details, **powers}, field=field
+        )
 
     def lower_answer(self, bound: Lower) -> Answer:
         """A lower bound in the case's units."""

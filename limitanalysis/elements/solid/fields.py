@@ -29,7 +29,9 @@ def _images(body: Body) -> Floats:
     """(copies, 3, 3): the turns and reflections that make the whole ground of the mesh."""
     angles = 4 * math.pi / body.box.copies * np.arange(body.box.copies // 2)
     turns = np.tile(np.eye(3), (len(angles), 1, 1))
-    turns[:, ::2, ::2] = np.array([[np.cos(angles), -np.sin(angles)], [np.sin(angles), np.cos(angles)]]).transpose(2, 0, 1)
+    turns[:, ::2, ::2] = np.array([[np.cos(angles), -np.sin(angles)], [np.sin(angles), np.cos(angles)]]).transpose(
+        2, 0, 1
+    )
     return np.concatenate([turns, turns * [1, 1, -1]]).round(15)
 
 
@@ -123,7 +125,9 @@ class StressField:
         tensors = images @ stress[..., TENSOR] @ images.mT * body.problem.stress
         names = ("xx", "yy", "zz", "xy", "xz", "yz")
         values = {f"stress_{name}": tensors[..., "xyz".index(name[0]), "xyz".index(name[1])] for name in names}
-        return _whole(body, {**values, "utilisation": self._utilisation(stress, body.cohesion(_SAMPLES), body.layers)[None]})
+        return _whole(
+            body, {**values, "utilisation": self._utilisation(stress, body.cohesion(_SAMPLES), body.layers)[None]}
+        )
 
     def skin(self) -> tuple[Floats, Floats]:
         """Small triangles (n, 3, 3) on the free surface, the contact and the mirrors, and the utilisation of each."""
@@ -132,10 +136,14 @@ class StressField:
         cohesion = body.cohesion(bernstein.places(self.bound.meshed.degrees.stress, 4))
         triangles, values = _facets(body, np.concatenate([stress, cohesion[..., None]], axis=2), chosen)
         layers = body.problem.layers[body.face_zones[chosen, 0]].repeat(_CUTS**2)
-        return triangles.reshape(-1, 3, 3), np.tile(self._utilisation(values[:, :6], values[:, 6], layers), len(triangles))
+        return triangles.reshape(-1, 3, 3), np.tile(
+            self._utilisation(values[:, :6], values[:, 6], layers), len(triangles)
+        )
 
     def contact_pressure(self) -> tuple[Floats, Floats]:
         """Small triangles (n, 3, 2) that cover the base in plan, as (x, z), and the effective pressure on each."""
         body = self.bound.meshed.stressed
-        triangles, values = _facets(body, self.bound.checked.field.soil, body.contact & (body.mesh.axes[:, 2, 1] < -0.5))
+        triangles, values = _facets(
+            body, self.bound.checked.field.soil, body.contact & (body.mesh.axes[:, 2, 1] < -0.5)
+        )
         return triangles.reshape(-1, 3, 3)[..., ::2], np.tile(-values[:, 1] * body.problem.stress, len(triangles))

@@ -72,7 +72,9 @@ def solve_upper(meshed: Meshed, stop: Stop, allowance: float, *, collapse: bool 
         if value < (best.value if best else math.inf):
             best = Upper(meshed, value, checked, program.stresses(solution))
         lost = checked.balance.correction
-        if best and (not best.value or lost <= allowance * max(abs(checked.balance.surplus), meshed.box.goal == "least")):
+        if best and (
+            not best.value or lost <= allowance * max(abs(checked.balance.surplus), meshed.box.goal == "least")
+        ):
             break
     return best
 

@@ -83,7 +83,9 @@ def _rings(box: Box, fan: Fan, levels: Floats) -> Floats:
     angles = np.r_[angles, np.linspace(math.pi, 1.5 * math.pi, max(fan.rays // 3, 2) + 1)[1:]] if levels[-1] else angles
     radii = rim / math.cos(wedge) * np.exp(math.tan(friction) * np.clip(angles - wedge, 0, math.pi / 2))
     # A pad's collapse spreads in plan and has weight, so it is smaller than Prandtl's.
-    radii *= (1 - 0.6 * math.sin(friction)) / np.cos(0.8 * np.clip(angles - wedge - math.pi / 2, 0, math.pi / 2 - wedge))
+    radii *= (1 - 0.6 * math.sin(friction)) / np.cos(
+        0.8 * np.clip(angles - wedge - math.pi / 2, 0, math.pi / 2 - wedge)
+    )
     rays = -direction(angles).round(15)
     with np.errstate(divide="ignore", invalid="ignore"):
         to_levels = levels / rays[:, 1:]
@@ -95,6 +97,8 @@ def _rings(box: Box, fan: Fan, levels: Floats) -> Floats:
     radii = shares[:, None] * radii
     # A ring moves no more than a third of the way to the next.
     room = np.minimum(np.diff(np.r_[0, shares]), np.diff(np.r_[shares, np.inf])) / shares / 3
-    nearest = np.take_along_axis(to_levels[None], np.abs(to_levels - radii[..., None]).argmin(axis=2)[..., None], 2)[..., 0]
+    nearest = np.take_along_axis(to_levels[None], np.abs(to_levels - radii[..., None]).argmin(axis=2)[..., None], 2)[
+        ..., 0
+    ]
     moved = (np.abs(nearest - radii) < np.minimum(room, _SNAP)[:, None] * radii) & (np.maximum(nearest, radii) < limits)
     return [rim, 0.0] + np.where(moved, nearest, radii)[..., None] * rays
