@@ -6,6 +6,7 @@ point, and every edge is checked, whether or not the program allowed it a jump.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 import shapely
@@ -25,6 +26,18 @@ from limitanalysis.problem.balance import RESIDUAL_FACTOR, Balance, flow_correct
 STRESS_TOLERANCE = 0.1
 #: Of the size of a triangle's velocities.
 _ROUNDING = 1e-12
+
+
+class Residuals(Protocol):
+    """What a stress field leaves over in each element, of any kind."""
+
+    @property
+    def unbalanced(self) -> Floats:
+        """The forces out of balance."""
+
+    @property
+    def excess(self) -> Floats:
+        """The stress beyond the strength."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -261,7 +274,7 @@ def _footing_imbalance(meshed: Meshed, traction: Floats, field: Stresses) -> flo
     return float(np.abs(left_over[: 3 if problem.turns else 2]).sum())
 
 
-def stress_correction(checked: CheckedStresses, deformation: Floats, speed: Floats, claimed: float) -> float:
+def stress_correction(checked: Residuals, deformation: Floats, speed: Floats, claimed: float) -> float:
     """What the residuals could be worth, given each triangle's deformation and speed in the collapse.
 
     An excess is like so much more cohesion, and a force out of balance does work. Both are also set against the bound

@@ -2,8 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -18,14 +16,12 @@ from limitanalysis.elements.passes import Upper
 from limitanalysis.elements.stability import Stability, ground_stability, is_steadied
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles import TRIANGLES
-from limitanalysis.errors import NotApplicable
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer, Status, relative_gap
 from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
-_SOLID = "limitanalysis.elements.solid"
 _NOTES = {
     "ground_unstable": "a verified collapse needs no load on the footing.",
     "no_capacity": "a verified collapse happens under a load of any size.",
@@ -50,12 +46,11 @@ def bounds(case: Case, settings: Settings, strategy: Strategy | None = None) -> 
     """In plane strain, in axial symmetry or in three dimensions, as the case needs. A ``strategy`` is for triangles."""
     if case.given_footing.shape == "strip":
         return bracketed(case, settings, strategy or _STRATEGY, TRIANGLES)
-    keys = axial.asymmetries(case)
-    if keys and find_spec(_SOLID):
-        return list(import_module(f"{_SOLID}.method").bounds(case, settings))
+    if axial.asymmetries(case):
+        from limitanalysis.elements.solid import method as solid
+
+        return solid.bounds(case, settings)
     axial.require_level(case)
-    if keys:
-        raise NotApplicable(f"{', '.join(keys)}: a circle is bracketed only under a central vertical load with no kh")
     return bracketed(case, settings, strategy or axial.STRATEGY, axial.RINGS)
 
 
@@ -141,6 +136,8 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
 
 def _needs_footprint(collapse: Upper, problem: Problem) -> bool:
     """Whether soil or surcharge moves that is not there once the footing is. Then only the loaded ground can tell."""
+    if problem.case.given_footing.shape != "strip":
+        return False  # the ground fails all along z, and a pad is in the way of little of it
     corners = problem.from_case(collapse.meshed.problem.to_case(collapse.meshed.mesh.corners))
     (left, _), (right, top) = corners.min(axis=1).T, corners.max(axis=1).T
     speeds = np.abs(collapse.checked.field.soil).max(axis=(1, 2))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import groupby
 from os import PathLike
 
@@ -14,6 +15,7 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from geometry.plane import Floats
+from limitanalysis.errors import NotApplicable
 from limitanalysis.plots.figure import new_figure, save, set_title
 from limitanalysis.plots.section import INK, LOAD
 from limitanalysis.problem.disc import Disc
@@ -118,8 +120,9 @@ def _level(envelope: Envelope, kh: float, dimensionless: bool) -> str:
     """For a circle without dimensions, the inertia is also given as F = kh γ r / (π c₀)."""
     case, status, label = envelope.case, envelope.statuses[kh], f"kh = {kh:g}"
     if dimensionless and case.given_footing.shape == "circle" and case.soil[0].cohesion:
-        disc = Disc.of(case.with_values(kh=kh))
-        label += f", F = {disc.soil_inertia / (math.pi * disc.cohesion):.3g}"
+        with suppress(NotApplicable):  # F is defined on one layer of clay
+            disc = Disc.of(case.with_values(kh=kh))
+            label += f", F = {disc.soil_inertia / (math.pi * disc.cohesion):.3g}"
     return label if status == "ok" else f"{label}: {VERDICTS[status]}"
 
 

@@ -25,11 +25,6 @@ from limitanalysis.studies.envelope.source import Findings, Purpose, Source, to_
 _LIGHT = 0.45
 
 
-def sources(cases: Sequence[Case], methods: Sequence[str], named: Sequence[str]) -> list[Source]:
-    """One for each case."""
-    return [CircleSource(case, methods) for case in cases]
-
-
 class CircleSource(Source):
     """A circle under one kh."""
 
@@ -39,7 +34,8 @@ class CircleSource(Source):
         self._disc = Disc.of(case)
         super().__init__(case)
         self._search = FamilySearch(self._disc, FAMILIES if "circle-families" in methods else FOOTING_ALONE)
-        self.max_searches = 3 if "circle-field" in methods else 0
+        self._has_fields = "circle-field" in methods
+        self.max_searches = 3 * self._has_fields
 
     def vertical(self, settings: Settings) -> Findings:
         """The families straight from their table, since the diagrams' own paths will sharpen them."""
@@ -50,9 +46,9 @@ class CircleSource(Source):
         def stands() -> bool:
             return not any(each.balance.fails_ground for each in found)
 
-        if self.max_searches and stands():
+        if self._has_fields and stands():
             found += bounds.ground_fields(disc, settings)
-        for direction in [down, -down][: 1 + bounds.may_heave(disc)] if self.max_searches and stands() else ():
+        for direction in [down, -down][: 1 + bounds.may_heave(disc)] if self._has_fields and stands() else ():
             found += bounds.quick_fields(disc, self._paths(0 * down, direction), settings)
         findings = self._findings(found)
         findings.warnings[:0] = bounds.inertia_warnings(disc)

@@ -176,7 +176,7 @@ class Envelope:
         """
         case, circle = self.case, self.case.given_footing.shape == "circle"
         if not dimensionless:
-            moment = case.unit_system.moment + f"/{case.unit_system.length}" * (not circle)
+            moment = case.unit_system.moment + f"/{case.unit_system.length}" * (case.given_footing.shape == "strip")
             return np.ones(3), [case.force_unit, case.force_unit, moment]
         problem = next(iter(self._levels.values())).source.problem
         soil = case.soil[problem.layers[problem.base_zone]]

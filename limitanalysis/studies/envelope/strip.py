@@ -13,6 +13,7 @@ from geometry.plane import Floats, ShapeError
 from limitanalysis import methods as table
 from limitanalysis.case.case import Case
 from limitanalysis.elements.fields import VelocityField
+from limitanalysis.elements.solid import fields as solid
 from limitanalysis.errors import NotApplicable
 from limitanalysis.mechanisms.bound import bound
 from limitanalysis.mechanisms.field import BlockField
@@ -31,8 +32,6 @@ _INSIDE = 0.98
 _CENTRAL = 1e-3
 #: Fans and spirals whose vertical load is this many times that of the finite elements do not suit the ground.
 _UNSUITED = 1.1
-#: The share of the whole time for one search, and its most seconds. The first also settles whether the ground stands.
-_USUAL, _FIRST = (1 / 8, 30.0), (1 / 2, 60.0)
 _LOOSE = "Under a moment, fans and spirals can lie far outside the true boundary: method 'bounds' is much sharper."
 
 #: A mechanism of blocks, the load per unit of vertical force for which it was found, and its method.
@@ -49,6 +48,8 @@ class StripSource(Source):
     """A strip under one kh."""
 
     tolerance, max_searches = 0.03, 5
+    #: The share of the whole time for one search, and its most seconds. The first also settles whether the ground stands.
+    usual, first = (1 / 8, 30.0), (1 / 2, 60.0)
 
     def __init__(self, case: Case, methods: Sequence[str], named: Sequence[str], shapes: QuickShapes) -> None:
         super().__init__(case)
@@ -60,7 +61,7 @@ class StripSource(Source):
         for method in sorted(self._methods, key=lambda name: name != "bounds"):
             if not any(answer.capacity == 0 and answer.kind == "upper" for answer in answers):
                 answers += self._run(
-                    method, self.problem.case, _restarted(settings, _FIRST if method == "bounds" else _USUAL)
+                    method, self.problem.case, _restarted(settings, self.first if method == "bounds" else self.usual)
                 )
         blocks = min((each.capacity or math.inf for each in answers if each.method != "bounds"), default=math.inf)
         for answer in answers:
@@ -82,10 +83,10 @@ class StripSource(Source):
             settings = replace(settings, gap=max(settings.gap, min(settings.gap / max(3 * size, 1e-3), 1.0)))
         settings, answers = replace(settings, sensitivity=False), []
         if purpose == "quick" and methods != ["bounds"]:
-            answers = list(self._shapes.answers(Problem.of(case), methods, _restarted(settings)))
+            answers = list(self._shapes.answers(Problem.of(case), methods, _restarted(settings, self.usual)))
             methods = ["bounds"] if "bounds" in methods and not answers else []
         for method in list(methods):
-            answers += self._run(method, case, _restarted(settings))
+            answers += self._run(method, case, _restarted(settings, self.usual))
         findings = self._findings(answers, ray)
         findings.warnings += [_LOOSE] * bool(turning and purpose != "lower" and "bounds" not in self._methods)
         return findings
@@ -133,7 +134,7 @@ class StripSource(Source):
             if answer.kind == "lower" and answer.capacity:
                 pressures = [answer.capacity, answer.details["least"]["upper"]]
                 findings.safe += [ray * each * self.case.base_area for each in pressures if each is not None]
-            elif isinstance(field, VelocityField):
+            elif isinstance(field, VelocityField | solid.VelocityField):
                 findings.mechanisms += [("finite elements", each) for each in (field.powers, field.least) if each]
             elif isinstance(field, BlockField):
                 u, _, omega = np.abs(field.powers.motion)
@@ -143,7 +144,7 @@ class StripSource(Source):
         return findings
 
 
-def _restarted(settings: Settings, allowance: tuple[float, float] = _USUAL) -> Settings:
+def _restarted(settings: Settings, allowance: tuple[float, float]) -> Settings:
     """For one silent search."""
     share, longest = allowance
     seconds = max(min(share * settings.time_limit, settings.remaining, longest), 0.1)

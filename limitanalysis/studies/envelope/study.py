@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from importlib import import_module
 from numbers import Real
 
 import numpy as np
@@ -13,12 +12,16 @@ from limitanalysis.errors import InputError, NotApplicable, unknown
 from limitanalysis.settings import DEFAULT_GAP, Progress, Settings
 from limitanalysis.studies.envelope.level import HORIZONTAL, MOMENT, VERTICAL, Level, Plane, own_path
 from limitanalysis.studies.envelope.result import Envelope, Request
-from limitanalysis.studies.envelope.source import Purpose
+from limitanalysis.studies.envelope.source import Purpose, Source
 
 DEFAULT_POINTS = 100
 DEFAULT_TIME_LIMIT = 120.0
 MAX_LEVELS, MAX_SECTIONS, MAX_POINTS = 8, 4, 1000
-_METHODS = {"circle": ("circle-families", "circle-field"), "strip": ("fan", "spiral", "bounds")}
+_METHODS: dict[str, tuple[str, ...]] = {
+    "circle": ("circle-families", "circle-field", "bounds"),
+    "strip": ("fan", "spiral", "bounds"),
+}
+_METHODS |= dict.fromkeys(("square", "rectangle"), ("bounds",))
 _DIAGRAMS = ("N-V", "N-M", "V-M")
 #: Where H is the horizontal force, V is the vertical.
 _OTHER_NAMES = {"HV": "NV", "HM": "MV"}
@@ -41,12 +44,12 @@ def envelope(
 
     N is the vertical force, V the shear and M the moment. ``kh`` gives the values of the soil's seismic coefficient: by
     default 0 and the case's own. ``diagram`` is any of "N-V" (or "V-H"), "N-M" and "V-M" (or "H-M"). ``vertical`` gives
-    the N of each V-M diagram: by default the case's working load, or about a third of the greatest. With ``inner``, a
-    strip's envelope is bounded from inside too, by lower bounds within ``gap``. ``points`` is the most paths in a
+    the N of each V-M diagram: by default the case's working load, or about a third of the greatest. With ``inner``, the
+    envelope is bounded from inside too, by lower bounds within ``gap``. ``points`` is the most paths in a
     diagram. ``time_limit`` is in seconds, for the whole.
     """
     require_case(case, "envelope")
-    settings, (methods, named) = Settings(gap, time_limit, progress), _methods(case, method, inner)
+    settings, (methods, named) = Settings(gap, time_limit, progress), _methods(case, method)
     names = _names(case, diagram)
     inertias = sorted(_numbers("kh", [0.0, case.seismic.kh] if kh is None else kh, MAX_LEVELS), key=abs)
     sections = [] if vertical is None else _numbers("vertical", vertical, MAX_SECTIONS)
@@ -56,8 +59,7 @@ def envelope(
         )
     if isinstance(points, bool) or not isinstance(points, int | np.integer) or not 4 <= points <= MAX_POINTS:
         raise InputError(f"points = {points!r:.60}: it must be a whole number from 4 to {MAX_POINTS}")
-    engine = import_module(f"limitanalysis.studies.envelope.{case.given_footing.shape}")
-    levels = Level.of(engine.sources([case.with_values(kh=each) for each in inertias], methods, named))
+    levels = Level.of(_sources([case.with_values(kh=each) for each in inertias], methods, named, inner=bool(inner)))
     for level in levels:
         settings.report(f"kh = {level.kh:g}: the ground and the vertical load")
         level.open(settings)
@@ -68,6 +70,14 @@ def envelope(
         planes += [Plane(VERTICAL, value) for value in sections or [usual]]
     request = Request(planes, points, bool(inner), settings)
     return Envelope(case, levels, request, _refine(standing, request))
+
+
+def _sources(cases: list[Case], methods: list[str], named: list[str], *, inner: bool) -> list[Source]:
+    from limitanalysis.studies.envelope import solid, strip
+
+    if cases[0].given_footing.shape == "strip":
+        return strip.sources(cases, methods, named)
+    return solid.sources(cases, methods, named, inner=inner)
 
 
 def _usual_vertical(level: Level) -> float:
@@ -139,14 +149,12 @@ def _numbers(name: str, values: object, most: int) -> list[float]:
     return sorted(numbers)
 
 
-def _methods(case: Case, method: str | Sequence[str] | None, inner: bool) -> tuple[list[str], list[str]]:
+def _methods(case: Case, method: str | Sequence[str] | None) -> tuple[list[str], list[str]]:
     """The methods to use, and those of them that were named."""
     shape = case.given_footing.shape
     asked = [str(name).strip().lower() for name in _listed(method or "all")]
     for name in set(asked) - {*_METHODS[shape], "all"}:
         raise unknown(f"method for the envelope of a {shape}:", name, [*_METHODS[shape], "all"])
-    if inner and shape == "circle":
-        raise NotApplicable('footing.shape = "circle": there is no lower bound for a circle, and so no inner boundary')
     return [name for name in _METHODS[shape] if name in asked or "all" in asked], asked
 
 
