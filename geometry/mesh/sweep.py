@@ -14,8 +14,8 @@ from geometry.mesh.tetrahedra import Tetrahedra
 from geometry.plane import Floats, direction, length
 from geometry.solids import swept_tetrahedra
 
-#: Along a rectangle's side, slices are spaced as the distance from the corner plus this share of the shorter half-side.
-_CORNER = 0.4
+#: Along a rectangle's side, slices are spaced as the distance from the corner plus this many shorter half-sides.
+_CORNER = 3.0
 
 
 @dataclass(frozen=True, eq=False)

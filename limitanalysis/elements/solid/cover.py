@@ -1,6 +1,7 @@
 """The check that a mesh is the ground: that its cells fill it once, each within one zone, with the right boundaries."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -78,7 +79,7 @@ def _is_in_zones(body: Body) -> bool:
     kind = kinds(problem)
     breaks = np.r_[0.0, [region[0][1] for region in problem.section.survey.boxes], np.inf]
     nearest, farthest = np.maximum(np.maximum(low[:, 0], -high[:, 0]), 0), np.maximum(-low[:, 0], high[:, 0])
-    for start, end in zip(breaks[:-1], breaks[1:], strict=True):
+    for start, end in pairwise(breaks):
         column = problem.section.column(max(start + slack, BESIDE))
         for zone, top, bottom in column:
             met = (nearest < end) & (farthest > start) & (low[:, 1] < top) & (high[:, 1] > bottom)

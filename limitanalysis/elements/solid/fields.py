@@ -1,4 +1,4 @@
-"""The fields of the two bounds in the case's units, for the whole ground in the box, sampled for pictures and export."""
+"""The fields of the two bounds in the case's units, for all the ground in the box, sampled for pictures and export."""
 
 import math
 from dataclasses import dataclass

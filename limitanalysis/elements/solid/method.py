@@ -15,7 +15,7 @@ from limitanalysis.settings import Settings
 
 #: The most times by which a rectangle's longer side may exceed its shorter.
 _SLENDEREST = 100.0
-_STRATEGY = Strategy(growth=(1.3, 2.4))
+_STRATEGY = Strategy(growth=(1.6, 2.4))
 
 
 def bounds(case: Case, settings: Settings) -> list[Answer]:
@@ -35,9 +35,7 @@ def require_solid(case: Case) -> None:
             f"{footing.shape} is bracketed only on level layers of Mohr–Coulomb soil that are given by their depths"
         )
     if not 1 / _SLENDEREST <= (footing.length or footing.width) / footing.width <= _SLENDEREST:
-        raise NotApplicable(
-            f"footing.length = {footing.length:g}: it must be within {_SLENDEREST:g} times the width; beyond, use a strip"
-        )
+        raise NotApplicable(f"footing.length = {footing.length:g}: it must be within {_SLENDEREST:g} times the width")
     if case.seismic.kh and case.seismic.extent and case.seismic.extent[0] <= 1.01 * BESIDE * footing.width:
         raise NotApplicable(f"seismic.extent: under a {footing.shape} its half-width must reach beyond the footing")
     problem = Problem.of(case)

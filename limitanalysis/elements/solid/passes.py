@@ -47,20 +47,21 @@ class Lower:
     outflow: Floats  #: and of the ties to the ground beyond, in each cell
 
 
-def _attempts(program: Program, stop: Stop, feasibility: float) -> Iterator[Solution]:
+def _attempts(program: Program, stop: Stop, feasibility: float, cost_scale: float = 1.0) -> Iterator[Solution]:
     for effort, share in zip(_EFFORTS, (1.0, 0.1), strict=True):
         if not stop():
-            yield solver.solve(program, replace(effort, feasibility=share * feasibility), stop)
+            yield solver.solve(program, replace(effort, feasibility=share * feasibility, cost_scale=cost_scale), stop)
 
 
 def solve_upper(meshed: Meshed, stop: Stop, allowance: float, *, collapse: bool = False) -> Upper | None:
     """The best verified velocity field on this mesh, if there is one.
 
-    It is solved again while the correction for the solver's residuals is more than the share ``allowance`` of the bound.
+    It is solved again while the correction for residuals is more than the share ``allowance`` of the bound.
     """
     body, degrees, best = meshed.moving, meshed.degrees, None
     program = UpperProgram(body, degrees.velocity, degrees.velocity_raise, collapse=collapse)
-    for solution in _attempts(program.program, stop, 1e-8):
+    # The velocities are multipliers, so their residuals are small only if the cost is large.
+    for solution in _attempts(program.program, stop, 1e-8, cost_scale=100.0):
         if solution.status == "infeasible" and meshed.box.goal == "greatest" and not collapse:
             return solve_upper(meshed, stop, allowance, collapse=True)
         if solution.status in ("infeasible", "unbounded"):

@@ -15,8 +15,8 @@ from limitanalysis.elements.solid.box import Box
 
 #: A node that is within this share of its ray's length from a level or a boundary is moved onto it.
 _SNAP = 0.2
-#: Beyond the fan, each frame of triangles is about this many times as large as the last.
-_FRAMES = 3.5
+#: Beyond the fan, each frame of triangles is about this many times as large as the last; and the first, in layers.
+_FRAMES, _CLOSE = 3.5, 1.3
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,11 @@ def first_section(box: Box, fan: Fan) -> Mesh:
     lines += [np.array([(0, y), (reach, y)]) for y in levels] + [np.array([(x, top), (x, bottom)]) for x in (0, reach)]
     lines += [np.array([apex, (rim, top)])] * (top > 0)
     size = np.array([rings[..., 0].max(), rings[..., 1].min()])
-    count = round(math.log(reach / size[0], _FRAMES))
-    for x, y in size * (np.array([reach, bottom]) / size) ** (np.arange(1, count)[:, None] / count):
+    # A layer that the fan does not end would have a sliver of a triangle from the fan to the wall.
+    close = len(levels) > 2 and _CLOSE * size[0] < 0.8 * reach
+    size = np.maximum(size * (_CLOSE if close else 1), bottom)
+    count = max(round(math.log(reach / size[0], _FRAMES)), 1)
+    for x, y in size * (np.array([reach, bottom]) / size) ** (np.arange(1 - close, count)[:, None] / count):
         nearest = levels[np.abs(levels - y).argmin()]
         y = nearest if abs(nearest - y) < -1.5 * _SNAP * y else y
         lines.append(np.array([(x, top), (x, y), (0, y)]))
@@ -66,7 +69,7 @@ def first_section(box: Box, fan: Fan) -> Mesh:
 
 
 def from_the_edge(mesh: Mesh, rim: float) -> Mesh:
-    """The same, numbered outwards from the footing's edge. The sweep cuts its prisms by that order, and this is best."""
+    """The same, numbered outwards from the footing's edge: the best order by which to cut the prisms."""
     order = np.argsort(length(mesh.points - [rim, 0.0]), kind="stable")
     number = np.argsort(order)
     boundaries = {name: number[edges] for name, edges in mesh.boundaries.items()}

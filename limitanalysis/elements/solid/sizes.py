@@ -1,6 +1,7 @@
 """How fine the first mesh is, and how a larger budget is spent: on degrees, on slices, or on the section."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,10 @@ _FIRST_WORK = 4000
 _MEMORY, _MOST_MEMORY = 1.0e-6, 3.5
 #: Refinement adds at least this share to the section.
 _LEAST_GROWTH = 1.12
+#: A step in degree or in slices cannot be taken in part, so it may cost this many times the budget.
+_OVERSHOOT = 1.4
+#: A section with no more triangles than this gains most from a ring in its fan.
+_BARE_FAN = 22
 
 
 def work(meshed: Meshed) -> int:
@@ -38,49 +43,60 @@ def memory(meshed: Meshed) -> float:
     return 0.3 + _MEMORY * work(meshed) ** COST
 
 
-def first_mesh(box: Box) -> Meshed:
-    """A mesh that is solved in seconds, if the layers allow."""
+def _first_fan(box: Box) -> Fan:
     problem, zone = box.problem, box.problem.base_zone
     weight = -problem.body_forces[zone, 1]
     strength = problem.cohesion(np.zeros(2), zone) + problem.surcharges[0, 2] + weight * problem.profile.embedment
     # Where the strength comes from the weight alone, the stress must fall to nothing at the footing's edge.
-    fan = Fan(6 if box.copies == 2 else 8, (0.4,) * bool(strength < 0.15 * weight))
-    meshed = Meshed(box, first_section(box, fan), 2, _DEGREES[1])
+    return Fan(6 if box.copies == 2 else 8, (0.4,) * bool(strength < 0.15 * weight))
+
+
+def first_mesh(box: Box) -> Meshed:
+    """A mesh that is solved in seconds, if the layers allow."""
+    meshed = Meshed(box, first_section(box, _first_fan(box)), 2, _DEGREES[1])
     meshed = meshed if work(meshed) <= _FIRST_WORK else replace(meshed, degrees=_DEGREES[0])
     if memory(meshed) > _MOST_MEMORY:
         raise NotApplicable(
-            f"soil has {len(problem.case.soil)} layers, which need {len(meshed.mesh)} tetrahedra and more than "
+            f"soil has {len(box.problem.case.soil)} layers, which need {len(meshed.mesh)} tetrahedra and more than "
             f"{_MOST_MEMORY:g} GB: give fewer"
         )
     return meshed
 
 
-def _wanted_slices(meshed: Meshed, gap: float) -> int:
-    box = meshed.box
-    if box.is_round:
-        # The two polygons differ by about (π / sides)² in area and half as much again in moment.
-        return min(math.ceil(math.pi / 4 * math.sqrt(3.5 / gap)), 10) if box.copies == 2 else meshed.slices
-    # With a coarse section more slices only stiffen the velocity field. Friction needs the finer section.
+def _steps(meshed: Meshed, gap: float) -> Iterator[Meshed]:
+    """The changes that gain more for their cost than refining the section does, the best first."""
+    box, rank, triangles = meshed.box, _DEGREES.index(meshed.degrees), len(meshed.section)
     frictional = box.problem.strength(box.problem.base_zone).friction_angle > 10
-    return 2 * (1 + len(meshed.section) // (130 if frictional else 32)) + (box.rim < 0.5 * max(box.halves))
+    higher = replace(meshed, degrees=_DEGREES[min(rank + 1, len(_DEGREES) - 1)])
+    if rank == 0:
+        yield higher
+    if triangles <= _BARE_FAN:
+        ringed = first_section(box, replace(_first_fan(box), rings=(0.55,)))
+        yield from [replace(meshed, section=ringed)] * (len(ringed) > 1.3 * triangles)
+    if frictional and rank == 1:
+        yield higher
+    if box.is_round:
+        # The two polygons should make no more than about a fifth of the gap.
+        slices = min(math.ceil(math.pi / 4 * math.sqrt(6 / gap)), 10) * (box.copies == 2)
+    else:
+        # Friction needs the finer section, and with a coarse one more slices only stiffen the velocity field.
+        slices = 2 + 2 * (triangles // 130 if frictional else 1 + triangles // 45)
+    if meshed.slices < slices:
+        yield replace(meshed, slices=meshed.slices + (2 if box.copies == 8 else 1))
+    if 0 < rank < len(_DEGREES) - 1 and (not frictional or triangles > 130):
+        yield higher
 
 
 def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, growth: float, strategy: Strategy) -> Meshed:
     """A mesh with about ``growth`` times the work; or the same, if none that is finer would fit in memory."""
     budget = min(growth * work(meshed), 0.9 * ((_MOST_MEMORY - 0.3) / _MEMORY) ** (1 / COST))
-    if budget < 1.05 * work(meshed):
-        return meshed
     gap = 1 - lower.value / upper.value if upper and lower and 0 < lower.value < upper.value else 1.0
-    finer, step = meshed, 2 if meshed.box.copies == 8 else 1
-    higher = _DEGREES[min(_DEGREES.index(meshed.degrees) + 1, len(_DEGREES) - 1)]
-    # The first step in degree is worth more than its budget.
-    if work(replace(finer, degrees=higher)) <= budget * (1.3 if meshed.degrees == _DEGREES[0] else 1 / _LEAST_GROWTH):
-        finer = replace(finer, degrees=higher)
-    if meshed.slices + step <= _wanted_slices(meshed, gap):
-        wider = replace(finer if finer.degrees != _DEGREES[-1] else meshed, slices=meshed.slices + step)
-        finer = wider if work(wider) <= budget else finer
-    share = max(budget / work(finer), _LEAST_GROWTH if finer.slices == meshed.slices else 1.0)
-    need, stretch = priorities(meshed, upper, lower), metric(meshed, upper)
-    section = halved(meshed.section, np.array([0]), need, stretch, round(share * len(meshed.section)), strategy)
-    finer = replace(finer, section=from_the_edge(section, meshed.box.rim))
+    finer, slack = meshed, _OVERSHOOT
+    while (step := next(_steps(finer, gap), None)) and work(step) <= slack * budget:
+        finer, slack = step, 1.0
+    if len(finer.mesh) == len(meshed.mesh):
+        share = _LEAST_GROWTH if finer is not meshed else max(budget / work(meshed), _LEAST_GROWTH)
+        need, stretch = priorities(meshed, upper, lower), metric(meshed, upper)
+        section = halved(meshed.section, np.array([0]), need, stretch, round(share * len(meshed.section)), strategy)
+        finer = replace(finer, section=from_the_edge(section, meshed.box.rim))
     return finer if memory(finer) <= _MOST_MEMORY else meshed
