@@ -7,6 +7,7 @@ from .case.tables import Seismic as Seismic
 from .case.tables import Soil as Soil
 from .case.tables import Surcharge as Surcharge
 from .errors import InputError as InputError
+from .errors import MethodError as MethodError
 from .files.case_file import read_case as read_case
 from .files.mechanism_file import read_mechanism as read_mechanism
 from .files.mechanism_file import write_mechanism as write_mechanism
@@ -19,6 +20,9 @@ from .mechanisms.shapes import arc as arc
 from .mechanisms.shapes import fan_blocks as fan_blocks
 from .mechanisms.shapes import log_spiral as log_spiral
 from .mechanisms.shapes import wedge as wedge
+from .methods import Method as Method
+from .own.family import family as family
+from .own.formula import formula as formula
 from .plots.chart import chart as chart
 from .results.result import Answer as Answer
 from .results.result import Result as Result

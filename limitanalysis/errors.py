@@ -10,6 +10,10 @@ class NotApplicable(InputError):
     """A method cannot honour the case. The message names the key."""
 
 
+class MethodError(Exception):
+    """A user's own function raised an exception, which is this one's cause, or returned the wrong kind of thing."""
+
+
 def unknown(what: str, name: str, allowed: Iterable[str]) -> InputError:
     """The error for a name that is not known, with the nearest that is."""
     names = list(allowed)

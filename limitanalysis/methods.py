@@ -3,27 +3,34 @@
 It raises ``NotApplicable``, naming the key, if it cannot honour the case.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from importlib import import_module
 
 from limitanalysis.case.case import Case
-from limitanalysis.errors import NotApplicable, unknown
+from limitanalysis.errors import InputError, NotApplicable, unknown
 from limitanalysis.results.result import Answer
 from limitanalysis.settings import Settings
+
+#: The shape of a user's method, which refuses a footing itself if it must.
+ANY_SHAPE = "any"
 
 
 @dataclass(frozen=True)
 class Method:
-    """One way to find a capacity."""
+    """One way to find a capacity: one of ours, or a user's from ``family`` or ``formula``."""
 
     name: str
     shape: str  #: the footing that it serves
-    function: str  #: "module:function", within this package
+    function: str | Callable[[Case, Settings], list[Answer]] = field(repr=False)  #: ours are "module:function"
     default: bool = False  #: whether it runs when no method is named
 
     def run(self, case: Case, settings: Settings) -> list[Answer]:
         """This method's answers to the case."""
+        if not isinstance(self.function, str):
+            if case.footing is None:
+                raise NotApplicable("there is no [footing], and so no capacity")
+            return self.function(case, settings)
         if case.footing.shape != self.shape:
             raise NotApplicable(f'footing.shape = "{case.footing.shape}": this method is for a {self.shape}')
         module, name = self.function.split(":")
@@ -48,8 +55,30 @@ METHODS = (
 NAMES = (*(method.name for method in METHODS), "all")
 
 
-def named(name: str) -> Method:
-    """The method of this name, in any letter case."""
+#: What a study takes as its ``method``.
+Methods = str | Method | Sequence[str | Method] | None
+
+
+def chosen(given: Methods) -> tuple[list[Method], bool]:
+    """The methods that an argument names, each once, and whether it asks for ``all`` too."""
+    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given] * (given is not None)
+    others = [each for each in items if not (isinstance(each, str) and each.strip().lower() == "all")]
+    methods, names = list(dict.fromkeys(map(named, others))), set()
+    for method in methods:
+        if (name := method.name.lower().replace("_", "-")) in names:
+            raise InputError(f"two methods are called '{method.name}': give one another, with name=")
+        names.add(name)
+    return methods, len(others) < len(items)
+
+
+def named(name: object) -> Method:
+    """The method of this name, in any letter case; or a method itself."""
+    if isinstance(name, Method):
+        return name
+    if not isinstance(name, str):
+        raise InputError(
+            f"method = {name!r:.60}: it should be a name, or what family(function, ...) or formula(function) returns"
+        )
     for method in METHODS:
         if method.name == name.strip().lower():
             return method

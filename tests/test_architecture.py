@@ -14,7 +14,7 @@ ORDER = [
     ["plots"],
     ["studies"],
     ["files"],
-    ["methods"],
+    ["methods", "own"],
     ["mechanisms", "elements", "circle"],
     ["published"],
     ["problem"],

@@ -87,7 +87,9 @@ def _add_fields(evidence: "_Evidence", settings: Settings) -> tuple[str, ...]:
             return ()
         if capacity is not None and done < len(series):
             unit = problem.case.unit_system.stress
-            settings.report(f"circle-field: at most {capacity:.5g} {unit}; mesh {done + 1} of {len(series)}")
+            settings.report(
+                f"circle-field: at most {number(capacity, 'upper', 5)} {unit}; mesh {done + 1} of {len(series)}"
+            )
     late = f"circle-field stopped at the time limit after {done} of {len(series)} meshes: more time lowers its bound."
     return (late,) * (done < len(series))
 

@@ -21,7 +21,10 @@ def chart(
     where: Annotated[
         list[str] | None, typer.Option(metavar="COLUMN=VALUES", help="Keep only these rows. Repeatable.")
     ] = None,
-    method: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Draw only these lines. Repeatable.")] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Draw only these lines: any columns of numbers. Repeatable."),
+    ] = None,
     divide_by: Annotated[
         str | None, typer.Option(metavar="NUMBER|COLUMN", help="A stress that makes capacity dimensionless.")
     ] = None,
@@ -32,6 +35,7 @@ def chart(
     sheet: Sheet = None,
 ) -> None:
     """Draw a design chart from a sweep: brackets as bands, and methods as lines."""
+    from limitanalysis.files.method_file import read_methods
     from limitanalysis.plots import chart as drawing
     from limitanalysis.plots.figure import require_picture
 
@@ -42,7 +46,7 @@ def chart(
         by=by,
         panels=panels,
         where=assignments("--where", where, "kh=0.2 or kh=0,0.2"),
-        method=method,
+        method=read_methods(method),
         divide_by=divide_by,
         log=log,
         title=title,

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from limitanalysis.cli.streams import prepare_streams
-from limitanalysis.errors import InputError, NotApplicable
+from limitanalysis.errors import InputError, MethodError, NotApplicable
 from limitanalysis.settings import Progress
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case file.", show_default=False)]
@@ -21,6 +21,7 @@ Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The code page, such as cp1251, of input that is not Unicode.")
 ]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet to read, if a workbook has several tables.")]
+OWN_METHOD = "FILE.py:NAME is a family or formula of your own."
 
 
 def run(app: typer.Typer) -> None:
@@ -28,7 +29,7 @@ def run(app: typer.Typer) -> None:
     prepare_streams()
     try:
         app()
-    except InputError as error:
+    except (InputError, MethodError) as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(2)
 

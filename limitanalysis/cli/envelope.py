@@ -5,13 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from limitanalysis.cli.common import CaseFile, Encoding, Json, TimeLimit, prepare_folder, working_on
+from limitanalysis.cli.common import OWN_METHOD, CaseFile, Encoding, Json, TimeLimit, prepare_folder, working_on
 from limitanalysis.files.case_file import read_case
+from limitanalysis.files.method_file import read_methods
+from limitanalysis.files.output_folder import earlier_files, replace_files
 from limitanalysis.files.text import json_text
 from limitanalysis.settings import DEFAULT_GAP
 
 if TYPE_CHECKING:
     from limitanalysis.studies.envelope.result import Envelope
+
+_FILES = ("envelope.csv", "envelope.json", "envelope.png")
 
 
 def envelope(
@@ -19,7 +23,8 @@ def envelope(
     method: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME", help="Repeatable: circle-families, circle-field; fan, spiral, bounds. All if absent."
+            metavar="NAME",
+            help=f"Repeatable: circle-families, circle-field; fan, spiral, bounds. All if absent. {OWN_METHOD}",
         ),
     ] = None,
     kh: Annotated[
@@ -53,11 +58,13 @@ def envelope(
 
     case = read_case(case_file, encoding)
     folder = out if out is not None or json else Path(f"{case_file.stem}_envelope")
-    prepare_folder(folder)
+    methods = read_methods(method)
+    earlier = earlier_files(folder, "envelope") if folder is not None and folder.is_dir() else set()
+    prepare_folder(folder, [*_FILES, *earlier])
     with working_on(case_file) as progress:
         found = study.envelope(
             case,
-            method,
+            methods,
             kh=kh or None,
             diagram=diagram,
             vertical=vertical or None,
@@ -74,12 +81,14 @@ def envelope(
             found.surface(level)
     typer.echo(json_text(found.to_dict(dimensionless=dimensionless)) if json else as_text(found, dimensionless))
     if folder is not None:
-        typer.echo(f"Wrote {', '.join(_write(found, folder, surfaces, dimensionless))} in {folder}", err=True)
+        written = _write(found, folder, surfaces, dimensionless)
+        replace_files(folder, "envelope", earlier, written)
+        typer.echo(f"Wrote {', '.join(written)} in {folder}", err=True)
     raise typer.Exit(1 if found.status == "failed" else 0)
 
 
 def _write(found: "Envelope", folder: Path, surfaces: list[float], dimensionless: bool) -> list[str]:
-    names = ["envelope.csv", "envelope.json", "envelope.png"]
+    names = list(_FILES)
     for name in names[:2]:
         found.export(folder / name, dimensionless=dimensionless)
     found.plot(folder / names[2], dimensionless=dimensionless)

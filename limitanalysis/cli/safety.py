@@ -4,9 +4,10 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import CaseFile, Encoding, Gap, Json, TimeLimit, working_on
+from limitanalysis.cli.common import OWN_METHOD, CaseFile, Encoding, Gap, Json, TimeLimit, working_on
 from limitanalysis.errors import InputError
 from limitanalysis.files.case_file import read_case
+from limitanalysis.files.method_file import read_methods
 from limitanalysis.files.text import json_text
 from limitanalysis.settings import DEFAULT_GAP
 from limitanalysis.studies.safety import study
@@ -15,7 +16,8 @@ from limitanalysis.studies.safety import study
 def safety(
     case_file: CaseFile,
     method: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="One method to use instead of the best verified bounds.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help=f"One method to use instead of the best verified bounds. {OWN_METHOD}"),
     ] = None,
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = study.DEFAULT_TIME_LIMIT,
@@ -26,7 +28,8 @@ def safety(
     if method and len(method) > 1:
         raise InputError(f"--method is given {len(method)} times: safety takes one method")
     case = read_case(case_file, encoding)
+    methods = read_methods(method)
     with working_on(case_file) as progress:
-        found = study.safety(case, method[0] if method else None, gap=gap, time_limit=time_limit, progress=progress)
+        found = study.safety(case, methods[0] if methods else None, gap=gap, time_limit=time_limit, progress=progress)
     typer.echo(json_text(found.to_dict()) if json else str(found))
     raise typer.Exit(1 if found.status == "failed" else 0)

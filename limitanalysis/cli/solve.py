@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import CaseFile, Encoding, Gap, Json, TimeLimit, prepare_folder, working_on
+from limitanalysis.cli.common import OWN_METHOD, CaseFile, Encoding, Gap, Json, TimeLimit, prepare_folder, working_on
 from limitanalysis.files.case_file import read_case
+from limitanalysis.files.method_file import read_methods
 from limitanalysis.files.output_folder import earlier_files, replace_files
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
@@ -20,7 +21,8 @@ _FILES = ("result.json", "collapse.png", "collapse.vtu", "stress.vtu", "mechanis
 def solve(
     case_file: CaseFile,
     method: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help=f"May be repeated. One of: {', '.join(NAMES)}.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help=f"May be repeated. One of: {', '.join(NAMES)}. {OWN_METHOD}"),
     ] = None,
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
@@ -30,10 +32,11 @@ def solve(
 ) -> None:
     """Find the capacity of a footing: by default, the best verified bounds."""
     case = read_case(case_file, encoding)
+    methods = read_methods(method)
     earlier = earlier_files(out, "solve") if out is not None and out.is_dir() else set()
     prepare_folder(out, [*_FILES, *earlier, *(f"{name}.png" for name in NAMES)])
     with working_on(case_file) as progress:
-        result = study.solve(case, method, gap=gap, time_limit=time_limit, progress=progress)
+        result = study.solve(case, methods, gap=gap, time_limit=time_limit, progress=progress)
     typer.echo(json_text(result.to_dict()) if json else str(result))
     if out is not None:
         written = _write(result, out)

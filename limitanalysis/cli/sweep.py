@@ -10,9 +10,10 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import Encoding, Gap, Json, Sheet, TimeLimit
+from limitanalysis.cli.common import OWN_METHOD, Encoding, Gap, Json, Sheet, TimeLimit
 from limitanalysis.errors import InputError
 from limitanalysis.files.case_file import read_case
+from limitanalysis.files.method_file import read_methods
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
@@ -28,7 +29,8 @@ def sweep(
         list[str] | None, typer.Option(metavar="KEY=VALUES", help="Such as kh=0:0.4:0.05 or width=1,2,4. Repeatable.")
     ] = None,
     method: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help=f"Adds a column. Repeatable. One of: {', '.join(NAMES)}.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help=f"Adds a column. Repeatable. One of: {', '.join(NAMES)}. {OWN_METHOD}"),
     ] = None,
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
@@ -54,7 +56,7 @@ def sweep(
                 case,
                 cases,
                 vary=varied,
-                method=method,
+                method=read_methods(method),
                 out=out,
                 overwrite=overwrite,
                 gap=gap,

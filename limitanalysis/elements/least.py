@@ -13,6 +13,7 @@ from limitanalysis.elements.strategy import Strategy
 from limitanalysis.problem.balance import Balance
 from limitanalysis.problem.contact import load_range
 from limitanalysis.problem.problem import Problem
+from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
 
 #: A least load needs no closer bounds than the gap of this share of the greatest.
@@ -53,8 +54,8 @@ def least_load(greatest: Bracket, ground: Stability, settings: Settings, strateg
         return math.isfinite(upper) and upper - lower <= settings.gap * max((upper + lower) / 2, small)
 
     def describe(bracket: Bracket) -> str:
-        lower, upper = (value * problem.stress for value in bounds(bracket))
-        return f"the least load: {lower:.4g} to {upper:.4g} {problem.case.unit_system.stress}"
+        lower, upper = span(*(value * problem.stress for value in bounds(bracket)))
+        return f"the least load: {lower} to {upper} {problem.case.unit_system.stress}"
 
     box = replace(greatest.meshed.box, goal="least") if greatest.lower else Box.around(problem, "least")
     bracket = narrow(box, Target(met, describe, lower_first=True), settings, replace(strategy, box=1.0, stress_cuts=1))

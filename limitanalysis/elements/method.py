@@ -18,6 +18,7 @@ from limitanalysis.elements.strategy import Strategy
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer
+from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
@@ -52,8 +53,8 @@ def bounds(case: Case, settings: Settings, strategy: Strategy = _STRATEGY) -> li
         return [_with_shaking(ground.collapse, problem)]
 
     def describe(bracket: Bracket) -> str:
-        lower, upper = (value * problem.stress for value in bracket.values)
-        return f"bounds: {lower:.5g} to {upper:.5g} {case.unit_system.stress}, gap {100 * bracket.gap:.2f} %"
+        lower, upper = span(*(value * problem.stress for value in bracket.values))
+        return f"bounds: {lower} to {upper} {case.unit_system.stress}, gap {100 * bracket.gap:.2f} %"
 
     # What follows the bracket needs a little of the time too.
     main = replace(settings, time_limit=settings.time_limit * (0.75 if problem.shaking.boxes else 0.95))
@@ -106,7 +107,7 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
         elif stability.lower < 1:
             warnings = [
                 f"The ground may fail with no footing on it{when}: the factor on its own loads at collapse lies "
-                f"between {stability.lower:.3g} and {stability.upper:.3g}."
+                "between {} and {}.".format(*span(stability.lower, stability.upper, 3))
             ]
         found = _Ground(found.stability if number else stability, (*found.warnings, *warnings))
     return found

@@ -12,6 +12,7 @@ from limitanalysis.elements.far_field import LARGEST_FACTOR
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.slides import slide
+from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
@@ -57,7 +58,7 @@ def ground_stability(
         )
 
     def describe(bracket: Bracket) -> str:
-        return "the ground alone: factor on its loads between {:.3g} and {:.3g}".format(*bracket.values)
+        return "the ground alone: factor on its loads between {} and {}".format(*span(*bracket.values, 3))
 
     if decide:
         # Most ground is far from failing, and the cheapest fields show it.

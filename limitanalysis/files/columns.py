@@ -2,7 +2,9 @@
 
 import difflib
 import re
+from collections.abc import Iterable
 from functools import lru_cache
+from itertools import dropwhile, islice, takewhile
 
 from limitanalysis.files.cells import bare
 from limitanalysis.files.keys import KEYS, NUMBERED, described
@@ -101,3 +103,9 @@ def _spelled_key(name: str) -> str | None:
     if key is None or number is None:
         return key
     return key.replace(".", f".{int(number)}.", 1) if table in NUMBERED else None
+
+
+def method_columns(names: Iterable[str]) -> list[str]:
+    """The columns that stand where a sweep writes its methods: after ``message``, and before its last columns."""
+    after = islice(dropwhile(lambda name: plain(name) != RESULTS[-1], names), 1, None)
+    return list(takewhile(lambda name: plain(name) not in (UNIT_SYSTEM, FINGERPRINT), after))

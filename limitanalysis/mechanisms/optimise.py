@@ -24,6 +24,7 @@ from limitanalysis.mechanisms.program import Assembly
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer, Result
+from limitanalysis.results.rounding import number
 from limitanalysis.settings import DEFAULT_TIME_LIMIT, Progress, Settings
 
 _EFFORT = Effort(gap=1e-9, feasibility=1e-9, regularisation=1e-9, iterations=60)
@@ -147,7 +148,7 @@ class Search:
         if solution.found and solution.value < self.value:
             self.records.append((solution.value, self._values(point)))
             unit = self.problem.case.unit_system.stress
-            self.settings.report(f"{self.label}: {solution.value * self.problem.stress:.5g} {unit}")
+            self.settings.report(f"{self.label}: {number(solution.value * self.problem.stress, 'upper', 5)} {unit}")
         if solution.found and np.abs(solution.at(assembly.motions[: layout.blocks])).max() < AT_REST:
             assembly = Assembly(layout, self.problem, engaged=True)
             solution = solve_directly(assembly.program, _EFFORT)

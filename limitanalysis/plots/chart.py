@@ -19,11 +19,12 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from geometry.plane import Floats
 from limitanalysis.errors import InputError, unknown
 from limitanalysis.files.cells import is_number, read_number, value_text
+from limitanalysis.files.columns import plain
 from limitanalysis.files.table import as_dicts
-from limitanalysis.methods import NAMES
+from limitanalysis.methods import NAMES, Method, Methods
 from limitanalysis.plots.chart_labels import Labels, literal
 from limitanalysis.plots.chart_layout import Layout, arrange, column
-from limitanalysis.plots.chart_rows import Row, as_numbers, drawable, unit_system
+from limitanalysis.plots.chart_rows import Row, as_numbers, drawable, own_methods, unit_system
 from limitanalysis.plots.figure import new_figure, save
 from limitanalysis.studies.sweep.reader import read_results
 
@@ -43,7 +44,7 @@ def chart(
     by: str | None = None,
     panels: str | None = None,
     where: Mapping[str, object] | None = None,
-    method: str | Sequence[str] | None = None,
+    method: Methods = None,
     divide_by: float | str | None = None,
     log: bool = False,
     title: str = "",
@@ -54,8 +55,9 @@ def chart(
     """Draw capacity against the column ``x``, with a curve for each value of ``by`` and a panel for each of ``panels``.
 
     ``results`` is a sweep, its .csv or .xlsx file, or its rows. Columns that are not named are chosen from the keys
-    that vary. ``where`` keeps only the rows with these values, and ``method`` only these lines. ``divide_by``, a
-    number or a column, makes capacity dimensionless. The chart is saved if a path is given (.png, .svg or .pdf).
+    that vary. ``where`` keeps only the rows with these values, and ``method`` only these lines: any columns of numbers.
+    ``divide_by``, a number or a column, makes capacity dimensionless. The chart is saved if a path is given
+    (.png, .svg or .pdf).
     """
     source = f"{results}: " if isinstance(results, str | PathLike) else ""
     remarks: list[str] = []
@@ -66,10 +68,13 @@ def chart(
         rows = drawable(table, lambda text: remarks.append(f"{source}{text}"))
         labels, divisor = Labels(unit_system(rows)), _divisor(rows, divide_by)
         rows = as_numbers(rows, [column(rows, name) for name in (x, divisor) if name and isinstance(name, str)])
-        layout = arrange(rows, x, by, panels, where or {})
+        lines = _lines(rows, method)
+        rows = as_numbers(rows, lines)
+        layout = arrange(rows, x, by, panels, where or {}, lines)
+        lines = [name for name in lines if any(row[name] is not None for row in layout.rows)]
         _require_positive(layout, divisor)
         with rc_context(_STYLE):
-            figure = _draw(layout, labels, _methods(layout, method), divisor or 1.0, log)
+            figure = _draw(layout, labels, lines, divisor or 1.0, log)
             _label(figure, layout, labels, title, labels.capacity(divisor) if y_label is None else literal(y_label))
     except InputError as error:
         raise InputError(f"{source}{error}") from None
@@ -87,14 +92,17 @@ def save_chart(figure: Figure, path: str | PathLike[str]) -> None:
         save(figure, path, dpi=300)
 
 
-def _methods(layout: Layout, asked: str | Sequence[str] | None) -> list[str]:
-    """The columns to draw as lines. That of ``bounds`` is the band already."""
-    present = [name for name in layout.rows[0] if name in NAMES]
-    names = [name.strip().lower() for name in ([asked] if isinstance(asked, str) else asked or ["all"])]
-    for name in set(names) - {*present, "all", "bounds"}:
-        raise unknown("method in these results:", name, dict.fromkeys([*present, "bounds"]))
-    chosen = present if "all" in names else dict.fromkeys(names)
-    return [name for name in chosen if name != "bounds" and any(row[name] is not None for row in layout.rows)]
+def _lines(rows: Sequence[Row], asked: Methods) -> list[str]:
+    """The columns to draw as lines: every method's, or any that are named. That of ``bounds`` is the band already."""
+    own, found = own_methods(rows), []
+    present = [name for name in rows[0] if name in NAMES or name in own]
+    for each in [asked] if isinstance(asked, str | Method) else asked or ["all"]:
+        name = each.name if isinstance(each, Method) else str(each).strip()
+        columns = [other for other in rows[0] if plain(other) == plain(name)]
+        if not columns and name.lower() not in ("all", "bounds"):
+            raise unknown("method in these results:", name, dict.fromkeys([*present, "bounds"]))
+        found += present if name.lower() == "all" else [name] if name in columns else columns[:1]
+    return [name for name in dict.fromkeys(found) if name != "bounds"]
 
 
 def _divisor(rows: Sequence[Row], given: float | str | None) -> float | str | None:
@@ -149,7 +157,7 @@ def _draw(layout: Layout, labels: Labels, methods: list[str], divisor: float | s
     if layout.by:
         named = zip(labels.settings(layout.by, curves), colours, strict=False)
         keys = {**{label: Line2D([], [], color=colour, lw=3) for label, colour in named}, **keys}
-    keys |= {name: Line2D([], [], **{"color": _GREY, **style}) for name, style in lines.items()}
+    keys |= {literal(name): Line2D([], [], **{"color": _GREY, **style}) for name, style in lines.items()}
     figure.legend(list(keys.values()), list(keys), loc="outside right center", frameon=False, handlelength=3)
     return figure
 
@@ -165,7 +173,13 @@ def _series(rows: Sequence[Row], name: str, divisor: float | str, log: bool) -> 
 
 
 def _line_style(number: int, name: str, coloured: bool) -> dict[str, Any]:
-    style = {"ls": _DASHES[number % len(_DASHES)], "marker": _MARKERS[number], "lw": 1.0, "ms": 3.5, "mew": 0.7}
+    style = {
+        "ls": _DASHES[number % len(_DASHES)],
+        "marker": _MARKERS[number % len(_MARKERS)],
+        "lw": 1.0,
+        "ms": 3.5,
+        "mew": 0.7,
+    }
     colour = {"color": COLOURS[number % (len(COLOURS) - 1)]} if coloured else {}
     return {**style, **colour, "mfc": "white", "gid": name, "clip_on": False}
 

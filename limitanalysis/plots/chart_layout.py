@@ -46,13 +46,23 @@ def column(rows: Sequence[Row], name: str) -> str:
     return found[0]
 
 
-def arrange(rows: list[Row], x: str | None, by: str | None, panels: str | None, where: Mapping[str, object]) -> Layout:
-    """Choose what was not given from the keys that vary, most values first, until each point has one row."""
+def arrange(
+    rows: list[Row],
+    x: str | None,
+    by: str | None,
+    panels: str | None,
+    where: Mapping[str, object],
+    lines: Sequence[str] = (),
+) -> Layout:
+    """Choose what was not given from the keys that vary, most values first, until each point has one row.
+
+    ``lines`` are the columns that are drawn besides those of the bounds and of our methods.
+    """
     narrowed = [column(rows, name) for name in where]
     for name, wanted in zip(narrowed, where.values(), strict=True):
         rows = _narrowed(rows, name, wanted)
-    rows = [row for row in rows if is_placed(row)]
-    if all(row.get(name) is None for row in rows for name in CAPACITIES):
+    rows = [row for row in rows if is_placed(row, lines)]
+    if all(row.get(name) is None for row in rows for name in (*CAPACITIES, *lines)):
         raise InputError("no row has an answer in the columns lower or upper, or in that of a method")
     keys = [name for name in rows[0] if case_key(name) not in (None, "title")]
     varying = sorted((name for name in keys if len(_values(rows, name)) > 1), key=lambda k: -len(_values(rows, k)))
@@ -76,7 +86,7 @@ def arrange(rows: list[Row], x: str | None, by: str | None, panels: str | None, 
             raise InputError(f"{chosen} has {count} values, and a chart holds {limit} {what}: keep fewer (--where)")
     fixed = {name: rows[0][name] for name in (*keys, *narrowed) if len(_values(rows, name)) == 1}
     fixed = {name: value for name, value in fixed.items() if name not in (x, by, panels)}
-    return Layout(x, by, panels, _one_each(rows, [x, by, panels]), fixed)
+    return Layout(x, by, panels, _one_each(rows, [x, by, panels], lines), fixed)
 
 
 def _layerless(key: str | None) -> str | None:
@@ -130,12 +140,12 @@ def _splits(rows: Sequence[Row], chosen: Sequence[str | None], name: str) -> boo
     return len({tuple(row.get(other or "") for other in (*chosen, name)) for row in rows}) > len(points)
 
 
-def _one_each(rows: Sequence[Row], chosen: Sequence[str | None]) -> list[Row]:
+def _one_each(rows: Sequence[Row], chosen: Sequence[str | None], lines: Sequence[str]) -> list[Row]:
     """One row for each point. Two rows at one point must be the same case."""
     points: dict[tuple[Any, ...], Row] = {}
     for row in rows:
         first = points.setdefault(tuple(row.get(name or "") for name in chosen), row)
-        if any(first[name] != row[name] for name in row if name in CAPACITIES):
+        if any(first[name] != row[name] for name in row if name in CAPACITIES or name in lines):
             raise InputError(
                 f"two rows give different results at {chosen[0]} = {value_text(row[chosen[0] or ''])}: name the "
                 "column that tells them apart (--by, --panels or --where)"

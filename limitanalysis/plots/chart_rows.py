@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from numbers import Real
 from typing import Any
 
 from limitanalysis.errors import InputError
 from limitanalysis.files.cells import decimal_mark, is_number, read_number, value_text
-from limitanalysis.files.columns import FINGERPRINT, RESULTS, UNIT_SYSTEM, case_key, is_total
+from limitanalysis.files.columns import FINGERPRINT, RESULTS, UNIT_SYSTEM, case_key, is_total, method_columns
 from limitanalysis.files.keys import key_type
 from limitanalysis.files.text import Warn
 from limitanalysis.files.units import SI, SYSTEMS
@@ -25,7 +26,17 @@ def drawable(table: Sequence[Row], warn: Warn) -> list[Row]:
     if not rows:
         raise InputError("there are no rows to draw")
     keys = [name for name in names if (key := case_key(name)) and key_type(key) is float]
-    return as_numbers(rows, [*keys, *(name for name in names if name in CAPACITIES)])
+    return as_numbers(rows, [*keys, *(name for name in names if name in CAPACITIES), *method_columns(names)])
+
+
+def own_methods(rows: Sequence[Row]) -> list[str]:
+    """The columns of a user's methods: those that hold only numbers, where a sweep writes its methods."""
+    return [name for name in method_columns(rows[0]) if name not in NAMES and holds_numbers(rows, name)]
+
+
+def holds_numbers(rows: Sequence[Row], name: str) -> bool:
+    """Whether every cell of a column is a number or empty."""
+    return all(isinstance(row[name], Real | None) and not isinstance(row[name], bool) for row in rows)
 
 
 def as_numbers(rows: list[Row], names: Iterable[str]) -> list[Row]:
@@ -42,16 +53,17 @@ def as_numbers(rows: list[Row], names: Iterable[str]) -> list[Row]:
 
 def unit_system(rows: Sequence[Row]) -> str:
     """The system of units that the rows state; SI if they state none."""
-    stated = {value_text(row.get(UNIT_SYSTEM)) for row in rows if any(row.get(name) for name in CAPACITIES)}
+    capacities = (*CAPACITIES, *own_methods(rows))
+    stated = {value_text(row.get(UNIT_SYSTEM)) for row in rows if any(row.get(name) for name in capacities)}
     systems = {text.split("(")[0].strip().upper() or SI for text in stated} or {SI}
     if len(systems) > 1 or not systems <= SYSTEMS.keys():
         raise InputError(f"{UNIT_SYSTEM} is {', '.join(sorted(systems)):.60}: all rows need {' or '.join(SYSTEMS)}")
     return systems.pop()
 
 
-def is_placed(row: Row) -> bool:
+def is_placed(row: Row, lines: Sequence[str] = ()) -> bool:
     """Whether a row has a place on the chart, if only as a hole in its curve: not a remark, nor an unreadable row."""
-    if all(row.get(name) is None for name in (*RESULTS, *NAMES)):
+    if all(row.get(name) is None for name in (*RESULTS, *NAMES, *lines)):
         return False
     texts = [
         name

@@ -26,3 +26,9 @@ def between(lower: float | None, upper: float | None, figures: int = 4) -> str:
     if upper is None:
         return f"at least {low}"
     return f"at most {high}" if lower is None else f"between {low} and {high}"
+
+
+def span(lower: float, upper: float, figures: int = 5) -> tuple[str, str]:
+    """Two bounds for a line of progress, rounded outwards. Either may be infinite."""
+    low = number(lower, "lower", figures) if math.isfinite(lower) else f"{lower}"
+    return low, number(upper, "upper", figures) if math.isfinite(upper) else f"{upper}"

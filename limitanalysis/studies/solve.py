@@ -1,19 +1,18 @@
 """The capacity of one case, by one or more methods."""
 
 import time
-from collections.abc import Sequence
 from dataclasses import replace
 
 from limitanalysis.case.case import Case, require_case
 from limitanalysis.errors import NotApplicable
-from limitanalysis.methods import METHODS, named
+from limitanalysis.methods import METHODS, Methods, chosen
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Progress, Settings
 
 
 def solve(
     case: Case,
-    method: str | Sequence[str] | None = None,
+    method: Methods = None,
     *,
     gap: float = DEFAULT_GAP,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -21,27 +20,28 @@ def solve(
 ) -> Result:
     """The capacity of a footing. With no method named, the best verified bounds within the gap and the time limit.
 
-    ``method`` is a name, several names, or ``"all"``. ``time_limit`` is in seconds, for each named method, or for
-    the whole if none is named. ``progress`` is called with a line of text as the work goes on.
+    ``method`` is a name, a ``family`` or ``formula``, a list of these, or ``"all"``. ``time_limit`` is in seconds, for
+    each named method, or for the whole if none is named. ``progress`` is called with a line of text as the work goes on.
     """
     require_case(case, "solve")
-    names = [method] if isinstance(method, str) else list(method or ())
-    return run_methods(case, names, Settings(gap, time_limit, progress))
+    return run_methods(case, method, Settings(gap, time_limit, progress))
 
 
-def run_methods(case: Case, names: Sequence[str], settings: Settings) -> Result:
+def run_methods(case: Case, names: Methods, settings: Settings) -> Result:
     """Run methods in turn. One that was asked for by name must apply; under ``all`` it is skipped with its reason."""
-    asked = [named(name) for name in names if name.strip().lower() != "all"]
-    if len(asked) < len(names):
-        methods = list(METHODS)
+    asked, everything = chosen(names)
+    if everything:
+        methods = list(dict.fromkeys([*METHODS, *asked]))
     else:
-        methods = list(dict.fromkeys(asked)) or [m for m in METHODS if m.default and m.shape == case.footing.shape]
+        methods = asked or [m for m in METHODS if m.default and m.shape == case.footing.shape]
     answers: list[Answer] = []
     skipped = {}
     for method in methods:
         settings.report(method.name)
         try:
-            answers += method.run(case, replace(settings, started=time.monotonic()) if names else settings)
+            answers += method.run(
+                case, replace(settings, started=time.monotonic()) if asked or everything else settings
+            )
         except NotApplicable as error:
             if method in asked:
                 raise NotApplicable(f"{method.name} does not apply: {error}") from None

@@ -20,6 +20,7 @@ from limitanalysis.mechanisms.improve.triangles import as_blocks, quartered
 from limitanalysis.mechanisms.improve.unlocking import unlocked
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer
+from limitanalysis.results.rounding import number
 from limitanalysis.settings import Settings
 
 METHOD = "improve"
@@ -144,7 +145,7 @@ class Rounds:
         if trial.blocks() and trial.capacity < min(self.least, self._unmerged.capacity if self._unmerged else np.inf):
             self._unmerged = trial
             unit = self.problem.case.unit_system.stress
-            self.settings.report(f"{METHOD}: {trial.capacity:.5g} {unit} with {trial.blocks()} blocks")
+            self.settings.report(f"{METHOD}: {number(trial.capacity, 'upper', 5)} {unit} with {trial.blocks()} blocks")
 
     def _bound(self, blocks: Mechanism) -> Answer:
         return bound(self.problem, Mechanism(shapely.transform(blocks.shapes, self.problem.to_case)), METHOD)

@@ -12,7 +12,7 @@ from limitanalysis.errors import InputError
 from limitanalysis.files.mesh_file import FORMATS, write_mesh
 from limitanalysis.files.text import write_json, writing
 from limitanalysis.results.result import FORMAT, FieldMesh
-from limitanalysis.studies.envelope.half_spaces import MECHANISMS, Limit
+from limitanalysis.studies.envelope.half_spaces import Limit, numbered
 from limitanalysis.studies.envelope.result import LOADS, Envelope
 
 
@@ -21,7 +21,7 @@ def export(envelope: Envelope, path: str | PathLike[str], kh: float | None, dime
     suffix = Path(path).suffix.lower()
     if suffix in FORMATS:
         points, triangles, mechanisms = envelope.surface(kh)
-        numbers = np.array([MECHANISMS.index(name) for name in mechanisms], dtype=float)
+        numbers = np.array(list(map(numbered(mechanisms).index, mechanisms)), dtype=float)
         loads = points / envelope.units(dimensionless)[0]
         write_mesh(
             FieldMesh(loads, {"triangle": triangles}, dict(zip("NVM", loads.T, strict=True)), {"mechanism": numbers}),
@@ -55,11 +55,22 @@ def as_dict(envelope: Envelope, dimensionless: bool) -> dict[str, Any]:
         }
         for each in envelope.diagrams
     ]
+    estimates = [
+        {
+            "method": each.method,
+            "name": each.plane.name,
+            "kh": each.kh,
+            "loads": (each.loads / units).tolist(),
+            "unsafe": envelope.is_unsafe(each),
+        }
+        for each in envelope.estimates
+    ]
     head = {"format": FORMAT, "status": envelope.status, "units": names, "scales": units.tolist()}
     return {
         **head,
         "levels": levels,
         "diagrams": diagrams,
+        "estimates": estimates,
         "warnings": list(envelope.warnings),
         "case": envelope.case.to_dict(),
     }
@@ -87,3 +98,8 @@ def _write_table(envelope: Envelope, path: str | PathLike[str], dimensionless: b
                     for load, label in zip(corners / units, labels, strict=True)
                 ]
                 table.writerows(rows + rows[:1])
+        for curve in envelope.estimates:
+            table.writerows(
+                [curve.plane.name, curve.kh, "estimate", *(f"{value:.8g}" for value in load), curve.method]
+                for load in curve.loads / units
+            )

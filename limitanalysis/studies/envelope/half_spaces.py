@@ -5,7 +5,7 @@ half-space, so their intersection is a convex body that holds every load that th
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,6 +28,11 @@ MECHANISMS = (
 ORIGIN = np.zeros(3)
 #: In the units in which the body is about one across.
 _ROUNDING = 1e-9
+
+
+def numbered(mechanisms: Iterable[str]) -> list[str]:
+    """Our mechanisms, and after them those of these that are a user's."""
+    return [*MECHANISMS, *sorted(set(mechanisms) - set(MECHANISMS))]
 
 
 class HalfSpace(NamedTuple):

@@ -16,6 +16,7 @@ from limitanalysis.case.case import Case
 from limitanalysis.errors import InputError, unknown
 from limitanalysis.results.result import Status
 from limitanalysis.settings import Settings
+from limitanalysis.studies.envelope.estimates import Estimate
 from limitanalysis.studies.envelope.half_spaces import ORIGIN, Limit
 from limitanalysis.studies.envelope.level import HORIZONTAL, MOMENT, VERTICAL, Diagram, Level, Plane, own_path
 
@@ -41,7 +42,10 @@ class Envelope:
     boundaries can only move inwards. Where ``kh`` is not given, it is the case's own if that is a level.
     """
 
-    def __init__(self, case: Case, levels: list[Level], request: Request, remarks: list[str]) -> None:
+    def __init__(
+        self, case: Case, levels: list[Level], request: Request, remarks: list[str], estimates: Sequence[Estimate] = ()
+    ) -> None:
+        self.estimates = list(estimates)  #: the curves of any formulas, which are no part of the boundaries
         self.case, self._levels = case, {level.kh: level for level in levels}
         self._request, self._remarks = request, remarks
         self._swept: set[float] = set()
@@ -81,7 +85,19 @@ class Envelope:
             if self.statuses[diagram.kh] == "ok" and not len(diagram.outer):
                 held = f"{'NVM'[diagram.plane.held]} = {diagram.plane.value:g}"
                 found.append(f"Under kh = {diagram.kh:g} the footing bears no load with {held}.")
+        for each in filter(self.is_unsafe, self.estimates):
+            found.append(
+                f"{each.method} is unsafe under kh = {each.kh:g}: in the {each.plane.name} diagram it allows loads "
+                "outside the verified outer boundary."
+            )
+        for name in dict.fromkeys(each.method for each in self.estimates):
+            if not any(len(each.loads) or not each.limited for each in self.estimates if each.method == name):
+                found.append(f"{name} allows no load in these diagrams, so it has no curve.")
         return tuple(dict.fromkeys(found + self._remarks))
+
+    def is_unsafe(self, estimate: Estimate) -> bool:
+        """Whether a formula's curve passes outside the outer boundary."""
+        return estimate.is_unsafe(self._levels[estimate.kh])
 
     def _level(self, kh: float | None) -> Level:
         wanted = kh if kh is not None else next(iter(self._levels)) if len(self._levels) == 1 else self.case.seismic.kh

@@ -39,7 +39,7 @@ _LOOSE = "Under a moment, fans and spirals can lie far outside the true boundary
 Shape = tuple[Mechanism, Floats, str]
 
 
-def sources(cases: Sequence[Case], methods: Sequence[str], named: Sequence[str]) -> list[Source]:
+def sources(cases: Sequence[Case], methods: Sequence[str | table.Method], named: Sequence[str]) -> list[Source]:
     """One for each case. A method that was ``named`` must apply; any other gives way to ``bounds``."""
     shapes = QuickShapes()
     return [StripSource(case, methods, named, shapes) for case in cases]
@@ -50,14 +50,17 @@ class StripSource(Source):
 
     tolerance, max_searches = 0.03, 5
 
-    def __init__(self, case: Case, methods: Sequence[str], named: Sequence[str], shapes: QuickShapes) -> None:
+    def __init__(
+        self, case: Case, methods: Sequence[str | table.Method], named: Sequence[str], shapes: QuickShapes
+    ) -> None:
         super().__init__(case)
-        self._methods, self._named, self._shapes = list(methods), named, shapes
+        self._methods, self._named, self._shapes = [each for each in methods if isinstance(each, str)], named, shapes
+        self._own = [each for each in methods if not isinstance(each, str)]  #: a user's families, tried on every load
 
     def vertical(self, settings: Settings) -> Findings:
         """Every method. From then on ``bounds`` serves alone if blocks miss the collapse, or if light loads heave."""
         ray, answers = np.array([1.0, 0, 0]), list[Answer]()
-        for method in sorted(self._methods, key=lambda name: name != "bounds"):
+        for method in [*sorted(self._methods, key=lambda name: name != "bounds"), *self._own]:
             if not any(answer.capacity == 0 and answer.kind == "upper" for answer in answers):
                 answers += self._run(
                     method, self.problem.case, _restarted(settings, _FIRST if method == "bounds" else _USUAL)
@@ -81,13 +84,15 @@ class StripSource(Source):
             size = np.abs(ray * min(allowed.reach(ORIGIN, ray[None])[0][0], allowed.units[0]) / allowed.units).max()
             settings = replace(settings, gap=max(settings.gap, min(settings.gap / max(3 * size, 1e-3), 1.0)))
         settings, answers = replace(settings, sensitivity=False), []
-        if purpose == "quick" and methods != ["bounds"]:
+        if purpose == "quick" and methods not in ([], ["bounds"]):
             answers = list(self._shapes.answers(Problem.of(case), methods, _restarted(settings)))
             methods = ["bounds"] if "bounds" in methods and not answers else []
-        for method in list(methods):
+        for method in [*methods, *self._own * (purpose != "lower")]:
             answers += self._run(method, case, _restarted(settings))
         findings = self._findings(answers, ray)
-        findings.warnings += [_LOOSE] * bool(turning and purpose != "lower" and "bounds" not in self._methods)
+        findings.warnings += [_LOOSE] * bool(
+            turning and purpose != "lower" and self._methods and "bounds" not in self._methods
+        )
         return findings
 
     def borrow(self, shapes: list[Shape]) -> Findings:
@@ -99,12 +104,12 @@ class StripSource(Source):
                 findings.mechanisms += self._findings([answer], ray).mechanisms
         return findings
 
-    def _run(self, method: str, case: Case, settings: Settings) -> list[Answer]:
+    def _run(self, method: str | table.Method, case: Case, settings: Settings) -> list[Answer]:
         try:
             answers = table.named(method).run(case, settings)
         except NotApplicable as error:
-            if method in self._named or method == "bounds":
-                raise NotApplicable(f"{method} does not apply: {error}") from None
+            if method in self._named or method == "bounds" or method in self._own:
+                raise NotApplicable(f"{table.named(method).name} does not apply: {error}") from None
             self._methods = [each for each in self._methods if each != method]
             return []
         # Method ``bounds`` hears Ctrl-C itself, and only says so.

@@ -10,7 +10,10 @@ import numpy as np
 
 from limitanalysis.case.case import Case, require_case
 from limitanalysis.errors import InputError, NotApplicable, unknown
+from limitanalysis.methods import Methods, chosen
+from limitanalysis.own.formula import Formula
 from limitanalysis.settings import DEFAULT_GAP, Progress, Settings
+from limitanalysis.studies.envelope.estimates import estimate
 from limitanalysis.studies.envelope.level import HORIZONTAL, MOMENT, VERTICAL, Level, Plane, own_path
 from limitanalysis.studies.envelope.result import Envelope, Request
 from limitanalysis.studies.envelope.source import Purpose
@@ -26,7 +29,7 @@ _OTHER_NAMES = {"HV": "NV", "HM": "MV"}
 
 def envelope(
     case: Case,
-    method: str | Sequence[str] | None = None,
+    method: Methods = None,
     *,
     kh: float | Sequence[float] | None = None,
     diagram: str | Sequence[str] | None = None,
@@ -43,10 +46,18 @@ def envelope(
     default 0 and the case's own. ``diagram`` is any of "N-V" (or "V-H"), "N-M" and "V-M" (or "H-M"). ``vertical`` gives
     the N of each V-M diagram: by default the case's working load, or about a third of the greatest. With ``inner``, a
     strip's envelope is bounded from inside too, by lower bounds within ``gap``. ``points`` is the most paths in a
-    diagram. ``time_limit`` is in seconds, for the whole.
+    diagram. ``time_limit`` is in seconds, for the whole. A ``family`` among the methods adds its mechanisms, and a
+    ``formula`` is only drawn beside the boundaries.
     """
     require_case(case, "envelope")
-    settings, (methods, named) = Settings(gap, time_limit, progress), _methods(case, method, inner)
+    given = _listed(method or "all")
+    own = chosen([each for each in given if not isinstance(each, str)])[0]
+    formulas = [each for each in own if isinstance(each.function, Formula)]
+    families = [each for each in own if each not in formulas]
+    ours = [each for each in given if isinstance(each, str)] or ["all"] * (not families)
+    settings, (methods, named) = Settings(gap, time_limit, progress), _methods(case, ours, inner)
+    if families and case.given_footing.shape != "strip":
+        raise NotApplicable(f"{families[0].name} does not apply: a family bounds the envelope of a strip only")
     names = _names(case, diagram)
     inertias = sorted(_numbers("kh", [0.0, case.seismic.kh] if kh is None else kh, MAX_LEVELS), key=abs)
     sections = [] if vertical is None else _numbers("vertical", vertical, MAX_SECTIONS)
@@ -57,7 +68,8 @@ def envelope(
     if isinstance(points, bool) or not isinstance(points, int | np.integer) or not 4 <= points <= MAX_POINTS:
         raise InputError(f"points = {points!r:.60}: it must be a whole number from 4 to {MAX_POINTS}")
     engine = import_module(f"limitanalysis.studies.envelope.{case.given_footing.shape}")
-    levels = Level.of(engine.sources([case.with_values(kh=each) for each in inertias], methods, named))
+    cases = [case.with_values(kh=each) for each in inertias]
+    levels = Level.of(engine.sources(cases, [*methods, *families], named))
     for level in levels:
         settings.report(f"kh = {level.kh:g}: the ground and the vertical load")
         level.open(settings)
@@ -67,7 +79,8 @@ def envelope(
         usual = case.load.vertical or (_usual_vertical(standing[0]) if standing else 1.0)
         planes += [Plane(VERTICAL, value) for value in sections or [usual]]
     request = Request(planes, points, bool(inner), settings)
-    return Envelope(case, levels, request, _refine(standing, request))
+    curves = [estimate(each, level, plane, settings) for each in formulas for level in standing for plane in planes]
+    return Envelope(case, levels, request, _refine(standing, request), curves)
 
 
 def _usual_vertical(level: Level) -> float:
@@ -139,10 +152,10 @@ def _numbers(name: str, values: object, most: int) -> list[float]:
     return sorted(numbers)
 
 
-def _methods(case: Case, method: str | Sequence[str] | None, inner: bool) -> tuple[list[str], list[str]]:
+def _methods(case: Case, method: Sequence[str], inner: bool) -> tuple[list[str], list[str]]:
     """The methods to use, and those of them that were named."""
     shape = case.given_footing.shape
-    asked = [str(name).strip().lower() for name in _listed(method or "all")]
+    asked = [str(name).strip().lower() for name in method]
     for name in set(asked) - {*_METHODS[shape], "all"}:
         raise unknown(f"method for the envelope of a {shape}:", name, [*_METHODS[shape], "all"])
     if inner and shape == "circle":

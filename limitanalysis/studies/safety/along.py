@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from limitanalysis.case.case import Case
-from limitanalysis.errors import InputError
+from limitanalysis.errors import InputError, MethodError
 from limitanalysis.results.result import Kind
 from limitanalysis.settings import Settings
 from limitanalysis.studies.safety.margin import Margin
@@ -37,7 +37,7 @@ class Along:
         effort = replace(part(settings, 1.0, settings.gap, f"{self.name} {value:g}"), sensitivity=sensitivity)
         try:
             found = self.margin(self.vary(value), effort)
-        except InputError as error:  # such as a paper's table that ends before this value
+        except (InputError, MethodError) as error:  # such as a table or a formula that ends before this value
             found = Margin(warnings=(str(error),))
         return Trial(value, found.lower, found.upper, settings.gap, found.warnings, found.note)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from limitanalysis.case.advice import doubts
 from limitanalysis.case.case import Case
+from limitanalysis.methods import Methods
 from limitanalysis.results import meaning
 from limitanalysis.results.result import Kind, Result, Status
 from limitanalysis.settings import Settings
@@ -28,7 +29,7 @@ class Margin:
     on_load: tuple[float, float] = (0.0, math.inf)  #: by how much the load may grow
 
 
-def footing_margin(case: Case, methods: list[str], settings: Settings) -> Margin:
+def footing_margin(case: Case, methods: Methods, settings: Settings) -> Margin:
     """The lesser of the capacity over the working load, and the working load over the least load."""
     result = run_methods(case, methods, settings)
     kind, pressure, (least, borne) = _kind(result), result.working_pressure or math.nan, result.least

@@ -9,7 +9,7 @@ from limitanalysis.case.advice import doubts
 from limitanalysis.case.case import Case, require_case
 from limitanalysis.case.tables import STEEPEST
 from limitanalysis.errors import InputError, NotApplicable
-from limitanalysis.methods import named
+from limitanalysis.methods import Method, chosen
 from limitanalysis.problem.contact import load_range
 from limitanalysis.problem.problem import Problem
 from limitanalysis.settings import DEFAULT_GAP, Progress, Settings
@@ -31,7 +31,7 @@ _QUICK = "circle-families"
 
 def safety(
     case: Case,
-    method: str | None = None,
+    method: str | Method | None = None,
     *,
     gap: float = DEFAULT_GAP,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -40,25 +40,26 @@ def safety(
     """The factor on load, the factor on strength and the yield acceleration under the working load ``load.vertical``.
 
     With no working load, the last two for the ground alone. Each is narrowed to ``gap``, within ``time_limit`` seconds
-    for the whole. With a ``method``, the values are of its kind: upper bounds, or a paper's estimates.
+    for the whole. With a ``method``, the values are of its kind: upper bounds, or estimates.
     """
     require_case(case, "safety")
-    if method is not None and (not isinstance(method, str) or method.strip().lower() == "all"):
+    if method is not None and (not isinstance(method, str | Method) or chosen(method or None)[1]):
         raise InputError(f"method = {method!r:.60}: safety takes the name of one method")
     settings = Settings(gap, time_limit, progress)
-    names = [named(method).name] if method else []
+    methods = chosen(method or None)[0]
+    names = [each.name for each in methods]
     loaded = case.load.vertical is not None
     if not loaded and names not in ([], ["bounds"]):
         raise NotApplicable(f"{names[0]} finds a capacity, so it needs the working load, load.vertical")
 
     def margin(varied: Case, effort: Settings) -> Margin:
         with no_early_answers():
-            return footing_margin(varied, names, effort) if loaded else ground_margin(varied, effort)
+            return footing_margin(varied, methods, effort) if loaded else ground_margin(varied, effort)
 
     first_gap = gap if loaded else COARSEST
     given = margin(case, part(settings, 0.25, first_gap, "as given"))
     if _QUICK in given.sharpest:
-        names = [_QUICK]
+        methods, names = chosen(_QUICK)[0], [_QUICK]
     share = 1.0 if given.kind == "lower" else _SHARPER if names not in ([], ["circle-field"]) else 0.5
 
     def along(name: str, scale: Scale, vary: Callable[[float], Case], start: float | None) -> Along:

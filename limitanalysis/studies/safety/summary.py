@@ -34,7 +34,7 @@ def parts(safety: Safety) -> tuple[list[str], list[list[str]], list[str]]:
         head = f"{subject} has these estimated margins"
     remarks = [f"{name.capitalize()}: {factor.note.rstrip('.')}." for name, factor in factors.items() if factor.note]
     if estimated:
-        remarks.append("These are a published method's estimates, not bounds.")
+        remarks.append("These are one method's estimates, not bounds.")
     elif safety.stands is None and safety.status == "ok" and all(not factor.lower for factor in factors.values()):
         remarks.append("There are no lower bounds. Upper bounds are on the unsafe side: the true values may be less.")
     return [case.title, head], rows, remarks + [f"Warning: {warning}" for warning in safety.warnings]

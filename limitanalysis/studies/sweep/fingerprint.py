@@ -12,6 +12,7 @@ from importlib.metadata import version
 from typing import Any
 
 from limitanalysis.case.case import Case
+from limitanalysis.own.digest import Contents
 from limitanalysis.studies.sweep.task import Task, Values
 
 #: The fingerprint of a row that holds no result, and is made afresh by every run.
@@ -38,7 +39,11 @@ class Fingerprints:
     def __init__(self, task: Task) -> None:
         self.version = version("limitanalysis").lower()
         self.prefix = f"v{self.version.replace('.', '_')}-"  #: of the fingerprints of this version
-        self._shared = [_digested_keys(task.base), task.methods, float(task.gap), float(task.time_limit)]
+        methods = [
+            each.name if isinstance(each.function, str) else f"{each.name} {Contents(each.function).digest}"
+            for each in task.methods
+        ]
+        self._shared = [_digested_keys(task.base), methods, float(task.gap), float(task.time_limit)]
         self._by_version: dict[str, str] = {}
 
     def of(self, values: Values, results: Sequence[str]) -> str:

@@ -6,8 +6,8 @@ from os import PathLike
 from typing import Any
 
 from limitanalysis.errors import InputError
-from limitanalysis.files.cells import Uncalculated, bare, decimal_mark, from_text, read_flag, read_number
-from limitanalysis.files.columns import FINGERPRINT, RESULTS, UNIT_SYSTEM, case_key, plain
+from limitanalysis.files.cells import Uncalculated, bare, decimal_mark, from_text, is_number, read_flag, read_number
+from limitanalysis.files.columns import FINGERPRINT, RESULTS, UNIT_SYSTEM, case_key, method_columns, plain
 from limitanalysis.files.keys import key_type
 from limitanalysis.files.table import Table, read_table
 from limitanalysis.files.text import Warn
@@ -29,14 +29,22 @@ class ResultsTable:
         #: Ours, from ``status`` on, are spelled as we write them; the user's are as they stand.
         self.names = names[:first] + [_OURS.get(plain(name), name) for name in names[first:]]
         self._types = [key_type(key) if (key := case_key(name)) else str for name in names[:first]]
+        methods = {*_OURS.values(), *filter(self._holds_numbers, method_columns(self.names[first:]))}
         #: The columns of the bounds and of the methods, in order.
-        self.capacities = [name for name in self.names[first:] if name in _OURS.values() and name not in _TEXTS]
+        self.capacities = [name for name in self.names[first:] if name in methods and name not in _TEXTS]
         self._types += [float if name in self.capacities else str for name in self.names[first:]]
         numeric = [place for place, kind in zip(self._places, self._types, strict=True) if kind is float]
         # A key's cell that could not be read is written as it came, so only the rows that were read count.
         status = self._places[first]
         read = (record for record in table if bare(record.cells[status]).lower() != "invalid")
         self._mark = decimal_mark((record.cells[place] for record in read for place in numeric), table.separator)
+
+    def _holds_numbers(self, name: str) -> bool:
+        """A user's method does, and a column of remarks that was put among the methods does not."""
+        if name in _OURS.values():
+            return True
+        place = self._places[self.names.index(name)]
+        return all(is_number(row.cells[place]) or not bare(row.cells[place]) for row in self._table if not row.flaw)
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """The line and cells of each row, but for a last one that was cut short as it was being written."""

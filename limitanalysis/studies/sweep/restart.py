@@ -60,8 +60,8 @@ class StoredResults:
             first = min(self._rows[inputs][0] for inputs in self._unused)
             raise InputError(
                 f"{self._source} holds results of other inputs ({len(self._unused)} of its rows, the first on "
-                f"{self._line_word} {first}): the base case, the table, the columns that are used, the gap or the "
-                f"time limit is not the same. Delete those rows, {WAY_OUT}"
+                f"{self._line_word} {first}): the base case, the table, the columns that are used, a function of "
+                f"your own, the gap or the time limit is not the same. Delete those rows, {WAY_OUT}"
             )
 
     def of_other_versions(self) -> Iterator[str]:

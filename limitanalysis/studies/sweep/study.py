@@ -1,6 +1,7 @@
 """A whole sweep, from a table of cases to a table of results."""
 
 import hashlib
+import pickle
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -14,8 +15,9 @@ from typing import Any
 
 from limitanalysis.case.case import Case, require_case
 from limitanalysis.errors import InputError
+from limitanalysis.files.columns import case_key, plain
 from limitanalysis.files.text import Warn
-from limitanalysis.methods import METHODS, named
+from limitanalysis.methods import METHODS, Method, Methods, chosen
 from limitanalysis.results.result import FORMAT
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Settings, available_cores
 from limitanalysis.studies.sweep.plan import Cases, Plan, Vary
@@ -79,7 +81,7 @@ def sweep(
     cases: Cases | None = None,
     *,
     vary: Vary | None = None,
-    method: str | Sequence[str] | None = None,
+    method: Methods = None,
     out: str | PathLike[str] | None = None,
     overwrite: bool = False,
     gap: float = DEFAULT_GAP,
@@ -108,8 +110,7 @@ def sweep(
     if workers is not None and workers < 1:
         raise InputError(f"workers = {workers}: it must be at least 1")
     Settings(gap, time_limit)
-    names = [name.strip().lower() for name in ([method] if isinstance(method, str) else method or ())]
-    methods = [named(name).name for name in names if name != "all"]
+    methods, everything = chosen(method)
     remarks: list[str] = []
 
     def remark(text: str) -> None:
@@ -125,8 +126,9 @@ def sweep(
             inform(line)
     for text in found:
         remark(text)
-    if "all" in names:
-        methods += [m.name for m in METHODS if m.shape == case.given_footing.shape or "footing.shape" in plan.keys]
+    _require_own_columns(methods, plan)
+    if everything:
+        methods += [m for m in METHODS if m.shape == case.given_footing.shape or "footing.shape" in plan.keys]
     task = Task(case, tuple(dict.fromkeys(methods)), gap, time_limit)
     with ExitStack() as stack:
         if out is None:
@@ -143,6 +145,14 @@ def sweep(
         if out is None:
             vars(done)["rows"] = list(read_results(path).dicts())
     return done
+
+
+def _require_own_columns(methods: Sequence[Method], plan: Plan) -> None:
+    for method in methods:
+        if case_key(method.name) or plain(method.name) in map(plain, plan.header):
+            raise InputError(
+                f"the method '{method.name}' has the name of a key or of a column of the table: give it another"
+            )
 
 
 def _column_lines(used: Mapping[str, str], copied: Sequence[str]) -> list[str]:
@@ -171,6 +181,7 @@ def _batches(
         workers = workers or getattr(executor, "_max_workers", None) or _UNKNOWN_WORKERS
         return solve_on_executor(task, results.unsolved(), executor, workers)
     if (workers := min(workers or available_cores(), count)) > 1:
+        pickle.dumps(task.methods)  # a function that cannot be sent is then one error, and not one in every row
         return solve_on_cores(task, results.unsolved(), workers)
     return solve_here(task, results.unsolved())
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from limitanalysis.case.case import Case
-from limitanalysis.errors import InputError, NotApplicable
+from limitanalysis.errors import InputError, MethodError, NotApplicable
+from limitanalysis.methods import Method
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import Settings
 from limitanalysis.studies.solve import run_methods
@@ -32,9 +33,14 @@ class Task:
     """What all rows share. With no ``methods``, each row gets the best verified bounds."""
 
     base: Case
-    methods: tuple[str, ...]
+    methods: tuple[Method, ...]
     gap: float
     time_limit: float
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Those of the methods, which head their columns."""
+        return tuple(method.name for method in self.methods)
 
     def solve(self, values: Values) -> Outcome:
         """Solve one row on one thread. Whatever goes wrong becomes its message."""
@@ -44,14 +50,16 @@ class Task:
             return Outcome("invalid", str(error))
         answers: list[Answer] = []
         remarks, status, final = [], "invalid", True
-        for names in [[name] for name in self.methods] or [[]]:
+        for method in self.methods or [None]:
             try:
-                answers += run_methods(case, names, Settings(self.gap, self.time_limit, threads=1)).results
+                answers += run_methods(case, method, Settings(self.gap, self.time_limit, threads=1)).results
             except NotApplicable as error:
                 remarks.append(str(error))
             except Exception as error:  # one row must not end a night's work
-                status, final = "failed", final and not isinstance(error, MemoryError | OSError | ImportError)
-                remarks.append(f"{''.join(names) or 'The method'} failed: {type(error).__name__}: {error}")
+                cause = error.__cause__ if isinstance(error, MethodError) else error
+                status, final = "failed", final and not isinstance(cause, MemoryError | OSError | ImportError)
+                what = error if isinstance(error, MethodError) else f"{type(error).__name__}: {error}"
+                remarks.append(f"{method.name if method else 'The method'} failed: {what}")
         outcome = _outcome(Result(case, tuple(answers)), remarks) if answers else Outcome(status, _joined(remarks))
         return replace(outcome, final=final)
 

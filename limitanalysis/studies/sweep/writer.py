@@ -35,12 +35,12 @@ class ResultsWriter:
     """Rows are added as they finish, and put in the order of the input at the end."""
 
     def __init__(self, path: Path, plan: Plan, task: Task) -> None:
-        self._path, self._plan, self._methods = path, plan, task.methods
+        self._path, self._plan, self._methods = path, plan, task.names
         self._is_workbook = path.suffix.lower() == ".xlsx"
         self._journal = path.with_name(f"{path.name}.unfinished.csv") if self._is_workbook else path
         system = system_of(task.base)
         self._units = {} if system == SI else {UNIT_SYSTEM: system_text(system)}
-        self._header = [*plan.header, *RESULTS, *task.methods, *self._units, FINGERPRINT]
+        self._header = [*plan.header, *RESULTS, *task.names, *self._units, FINGERPRINT]
         self._fingerprints = Fingerprints(task)
         #: Where each row starts in the journal, or 0 until it is there, and its length: all that is held per row.
         self._starts, self._lengths = array("Q", [0]) * plan.count, array("L", [0]) * plan.count

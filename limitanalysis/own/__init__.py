@@ -1,0 +1,1 @@
+"""A user's own mechanisms and formulas, as methods like any other."""
