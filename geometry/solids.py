@@ -18,7 +18,8 @@ def boundary_sides(mesh: Mesh, name: str) -> tuple[Integers, Integers]:
     return np.divmod(mesh.sides[mesh.boundary(name), 0], 3)
 
 
-def _names(ends: Floats) -> dict[str, Flags]:
+def meridian_boundaries(ends: Floats) -> dict[str, Flags]:
+    """The names of the outer edges of a mesh in (r, z) under a disc of unit radius."""
     r, z = np.moveaxis(ends, -1, 0)
     axis, top, under = (r == 0).all(axis=1), (z == 0).all(axis=1), r.mean(axis=1) < 1
     return {"contact": top & under, "surface": top & ~under, "axis": axis, "cut": ~top & ~axis}
@@ -38,7 +39,7 @@ def rim_fan(outline: Floats, rings: Floats) -> Mesh:
     diagonals = np.linalg.norm(points[cells[:, :2]] - points[cells[:, 2:]], axis=-1)
     cells = np.where(diagonals[:, :1] <= diagonals[:, 1:] * (1 + 1e-9), cells, np.roll(cells, 1, axis=1))
     triangles = np.vstack([tip, cells[:, [0, 1, 2]], cells[:, [0, 2, 3]]])[:, [0, 2, 1]]
-    return Mesh(points, triangles, np.zeros(len(triangles), dtype=int)).named(_names)
+    return Mesh(points, triangles, np.zeros(len(triangles), dtype=int)).named(meridian_boundaries)
 
 
 def small_triangles(nodes: Integers) -> Integers:

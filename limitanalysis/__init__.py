@@ -18,4 +18,12 @@ def _check_geometry() -> None:
 
 
 _check_geometry()
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_exported, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from limitanalysis.settings import version
+
+        return version()
+    return _exported(name)

@@ -29,4 +29,7 @@ from .results.result import Result as Result
 from .studies.envelope.study import envelope as envelope
 from .studies.safety.study import safety as safety
 from .studies.solve import solve as solve
+from .studies.stored.folder import read_result as read_result
 from .studies.sweep.study import sweep as sweep
+
+__version__: str

@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 from limitanalysis.errors import InputError
 
@@ -13,6 +14,14 @@ DEFAULT_TIME_LIMIT = 60.0
 
 #: Receives one line of text that replaces the one before.
 Progress = Callable[[str], None]
+
+
+@cache
+def version() -> str:
+    """That of the installed package."""
+    from importlib import metadata
+
+    return metadata.version("limitanalysis")
 
 
 def available_cores() -> int:

@@ -133,12 +133,13 @@ class _Evidence:
         if collapse is None or math.isinf(greatest):
             return self._answer(None, "failed", None, "no field passed the check of its balance.")
         # Standing water, a surcharge or a held load can lift, tip or slide a footing that is too light.
-        least, stress = -self._least(self._back)[0], self.disc.problem.stress
+        (back, lifting), stress = self._least(self._back), self.disc.problem.stress
+        least, evidence = -back, (lifting,) if lifting and back < 0 else ()
         if greatest <= max(NEGLIGIBLE_LOAD, least):
-            return self._answer(0.0, "no_capacity", collapse, "governs at any load.")
+            return replace(self._answer(0.0, "no_capacity", collapse, "governs at any load."), evidence=evidence)
         answer = self._answer(greatest * stress, "ok", collapse, "governs.")
         least = least * stress if least > NEGLIGIBLE_LOAD else 0.0
-        return replace(answer, details={**answer.details, "least": {"lower": least, "upper": None}})
+        return replace(answer, details={**answer.details, "least": {"lower": least, "upper": None}}, evidence=evidence)
 
     def _answer(self, capacity: float | None, status: Status, collapse: Collapse | None, note: str) -> Answer:
         disc, extent = self.disc, {"extent": self.disc.problem.shaking.to_list()}

@@ -3,6 +3,7 @@
 import typer
 
 from limitanalysis.cli.chart import chart
+from limitanalysis.cli.check import check
 from limitanalysis.cli.common import run
 from limitanalysis.cli.envelope import envelope
 from limitanalysis.cli.safety import safety
@@ -11,6 +12,7 @@ from limitanalysis.cli.sweep import sweep
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command(short_help="Find the capacity of a footing.")(solve)
+app.command(short_help="Verify a stored result again, with no solver.")(check)
 app.command(short_help="Draw interaction diagrams.")(envelope)
 app.command(short_help="Find factors of safety and the yield acceleration.")(safety)
 app.command()(sweep)

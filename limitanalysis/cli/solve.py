@@ -15,7 +15,7 @@ from limitanalysis.results.result import Result
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from limitanalysis.studies import solve as study
 
-_FILES = ("result.json", "collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson")
+_FILES = ("result.json", "fields.npz", "collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson")
 
 
 def solve(
@@ -27,7 +27,9 @@ def solve(
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     json: Json = False,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the JSON, picture and mesh here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the JSON, fields, picture and mesh here.")
+    ] = None,
     encoding: Encoding = None,
 ) -> None:
     """Find the capacity of a footing: by default, the best verified bounds."""
@@ -46,9 +48,9 @@ def solve(
 
 
 def _write(result: Result, folder: Path) -> list[str]:
-    names = ["result.json", "collapse.png"]
-    result.export(folder / names[0])
-    result.plot(folder / names[1])
+    names = ["result.json", "fields.npz", "collapse.png"]
+    result.save(folder)
+    result.plot(folder / names[-1])
     if result.field is not None:
         names.append("collapse.vtu")
         result.export(folder / names[-1])

@@ -123,15 +123,20 @@ class Box:
 
     def first_mesh(self, rings: int | None = None) -> "Meshed":
         """The mesh from which refinement starts."""
-        (polygons, zones), (left, _, _) = self.polygons, self.walls
+        polygons, zones = self.polygons
+        mesh = Mesh.of(polygons)
+        mesh = self.named(replace(mesh, regions=zones[mesh.regions]))
+        return Meshed(self, *graded(mesh, self._apexes(rings), grading=0.9))
+
+    def named(self, mesh: Mesh) -> Mesh:
+        """A mesh of the box, with its boundaries."""
+        left = self.walls[0]
 
         def names(ends: Floats) -> dict[str, Flags]:
             found, mirror = self.problem.section.boundaries(ends, self.walls), (ends[..., 0] == left).all(axis=1)
             return found | {"cut": found["cut"] & ~(mirror & self.half), "mirror": mirror & self.half}
 
-        mesh = Mesh.of(polygons)
-        mesh = replace(mesh, regions=zones[mesh.regions]).named(names)
-        return Meshed(self, *graded(mesh, self._apexes(rings), grading=0.9))
+        return mesh.named(names)
 
 
 def _main_corners(problem: Problem) -> Floats:

@@ -19,8 +19,8 @@ from geometry.plane import Flags, Floats, Integers, cross, direction, length
 from geometry.section import on_plane
 from limitanalysis.cone.program import FIXED, Program
 from limitanalysis.cone.solver import balanced, solve_directly
-from limitanalysis.elements.tractions import force_map
 from limitanalysis.elements.box import Meshed
+from limitanalysis.elements.tractions import force_map
 from limitanalysis.strength.criterion import Strength
 
 #: What may lie beyond a seam, in place of a piece.
@@ -39,9 +39,10 @@ class FarField:
     rays: Floats  #: (pieces, 2, 2)
     zones: Integers
     seams: Integers  #: (seams, 2): the pieces before and after each
+    given_rates: Floats | None = None  #: those of a stored field, which are then checked and not found
 
     @classmethod
-    def of(cls, meshed: Meshed) -> "FarField":
+    def of(cls, meshed: Meshed, rates: Floats | None = None) -> "FarField":
         """The pieces beyond a mesh's cut edges."""
         mesh, edges = meshed.mesh, np.flatnonzero(meshed.cut)
         middles, along = meshed.ends[edges].mean(axis=1), meshed.axes[edges, 0]
@@ -81,7 +82,7 @@ class FarField:
         shapes = ((-1,), (-1, 2), (-1, 2, 2), (-1,))
         kinds = (int, int, float, int)
         arrays = [each.reshape(shape).astype(kind) for each, shape, kind in zip(columns, shapes, kinds, strict=True)]
-        return cls(meshed, arrays[0], arrays[1], arrays[2], arrays[3], np.array(seams, dtype=int).reshape(-1, 2))
+        return cls(meshed, arrays[0], arrays[1], arrays[2], arrays[3], np.array(seams, dtype=int).reshape(-1, 2), rates)
 
     @property
     def strips(self) -> Flags:
@@ -140,6 +141,8 @@ class FarField:
     @cached_property
     def rates(self) -> Floats:
         """(pieces, 2, 3): the growth of the stress along each ray, under the ground's own loads."""
+        if self.given_rates is not None:
+            return self.given_rates
         if not self.body_forces[self.lowest].any():
             return np.zeros((len(self.edges), 2, 3))
         piece = int(self.lowest.argmax())

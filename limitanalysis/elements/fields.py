@@ -9,12 +9,16 @@ from geometry.plane import Floats
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
+from limitanalysis.elements.sampling import along_base, sample
 from limitanalysis.problem.balance import Balance
+from limitanalysis.results.points import BasePressure
 from limitanalysis.results.result import FieldMesh
 from limitanalysis.strength.criterion import mohr_circle
 
 #: Each side of a triangle is sampled in this many parts.
 _CUTS = 3
+#: The points on each edge at which the pressure under the base is given.
+_ALONG_EDGES = 9
 _SAMPLES = bernstein.places(_CUTS)
 
 
@@ -64,6 +68,11 @@ class VelocityField:
         """The footing's velocity at the origin, and its rate of turning anticlockwise, per length."""
         return self.bound.checked.field.footing / np.array([1, 1, self.bound.meshed.problem.length])
 
+    def velocity_at(self, points: Floats) -> Floats:
+        """At points (n, 2): 0 beyond the mesh, and NaN where there is no soil."""
+        found = sample(self.bound.meshed, self.bound.checked.field.soil, points, (-1, 1))
+        return np.where(np.isnan(found) & self.bound.meshed.problem.in_soil(points)[:, None], 0.0, found)
+
     def mesh(self) -> FieldMesh:
         """Velocity, the greatest rate of shear, and dissipation: per area, and by cell with that of the jumps."""
         meshed, checked = self.bound.meshed, self.bound.checked
@@ -83,6 +92,15 @@ class StressField:
 
     picture: ClassVar[str] = "elements"
     bound: Lower
+
+    def stress_at(self, points: Floats) -> Floats:
+        """At points (n, 2); NaN outside the mesh."""
+        meshed = self.bound.meshed
+        return sample(meshed, self.bound.checked.field.soil, points, (1, 1, -1)) * meshed.problem.stress
+
+    def base_pressure(self) -> BasePressure:
+        """The tractions under the base."""
+        return along_base(self.bound.meshed, self.bound.checked.field.soil, _ALONG_EDGES)
 
     def mesh(self) -> FieldMesh:
         """The three stresses, and the utilisation: Mohr's circle over the largest that the soil bears at its centre."""

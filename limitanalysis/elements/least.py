@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from limitanalysis.elements.box import Box
 from limitanalysis.elements.bracket import Bracket, Target, narrow
+from limitanalysis.elements.passes import Lower, Upper
 from limitanalysis.elements.stability import Stability
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.problem.balance import Balance
@@ -26,7 +27,13 @@ class LeastLoad:
 
     lower: float = 0.0  #: any less is proved to fail
     upper: float = math.inf  #: a stress field bears this
-    balance: Balance | None = None  #: the collapse that proves the lower bound, unless the footing's statics does
+    collapse: Upper | None = None  #: the one that proves the lower bound, unless the footing's statics does
+    stresses: Lower | None = None  #: the field that proves the upper bound, unless another does
+
+    @property
+    def balance(self) -> Balance | None:
+        """That of the collapse."""
+        return self.collapse.checked.balance if self.collapse else None
 
     def to_dict(self, problem: Problem) -> dict[str, float | None]:
         """As pressures in the case's units."""
@@ -34,11 +41,15 @@ class LeastLoad:
         return {"lower": self.lower * problem.stress, "upper": upper}
 
 
+def needs_no_load(problem: Problem) -> bool:
+    """Whether a field of the ground alone, which leaves the footing's place bare, bears the footing with no load."""
+    return not (problem.displaces or problem.uplift.any() or problem.held.any())
+
+
 def least_load(greatest: Bracket, ground: Stability, settings: Settings, strategy: Strategy) -> LeastLoad:
     """Bound it to the gap, or until a field bears the working load with a margin."""
     problem = greatest.meshed.problem
-    if ground.lower >= 1 and not (problem.displaces or problem.uplift.any() or problem.held.any()):
-        # The field of the ground alone leaves the footing's place bare.
+    if ground.lower >= 1 and needs_no_load(problem):
         return LeastLoad(0.0, 0.0)
     floor, capacity = load_range(problem)[0], min(greatest.values[1], 1e3 * greatest.values[0] or math.inf)
     working = (problem.case.load.vertical or math.inf) / (problem.stress * problem.length)
@@ -65,4 +76,4 @@ def least_load(greatest: Bracket, ground: Stability, settings: Settings, strateg
     # The field of the greatest load is one more that is known.
     upper = min(upper, greatest.lower.value if greatest.lower else math.inf)
     proved = bracket.upper is not None and -bracket.upper.value >= lower > 0
-    return LeastLoad(lower, upper, bracket.upper.checked.balance if proved and bracket.upper else None)
+    return LeastLoad(lower, upper, bracket.upper if proved else None, bracket.lower)

@@ -29,8 +29,11 @@ class Stresses:
 class LowerProgram:
     """The greatest or least load on the footing; or with a ``cap``, the greatest factor up to it on all other loads."""
 
-    def __init__(self, meshed: Meshed, degree: int, cuts: int, *, cap: float | None) -> None:
-        self.meshed, self.degree, self.far_field = meshed, degree, FarField.of(meshed)
+    def __init__(
+        self, meshed: Meshed, degree: int, cuts: int, *, cap: float | None, rates: Floats | None = None
+    ) -> None:
+        self.meshed, self.degree, self.far_field = meshed, degree, FarField.of(meshed, rates)
+        self.cuts, self.cap = cuts, cap
         self.program = program = Program()
         unstressed, nodes = self._unstressed()
         free = ~unstressed

@@ -13,7 +13,7 @@ from limitanalysis.elements.extent import extent_warning
 from limitanalysis.elements.fields import StressField, VelocityField
 from limitanalysis.elements.least import LeastLoad, least_load
 from limitanalysis.elements.passes import Lower, Upper
-from limitanalysis.elements.stability import Stability, ground_stability, is_steadied
+from limitanalysis.elements.stability import Stability, ground_stability, is_steadied, needs_footprint
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
@@ -74,7 +74,7 @@ def bounds(case: Case, settings: Settings, strategy: Strategy = _STRATEGY) -> li
         bracket.ending = "interrupt"
     if bracket.ending != "gap":
         warnings.insert(0, f"The gap of {100 * settings.gap:.3g} % was not reached: {_REMEDIES[bracket.ending]}")
-    answers = _answers(bracket, least, stands=ground.stability.lower >= 1)
+    answers = _answers(bracket, least, ground.stability)
     return [_with_shaking(replace(each, warnings=tuple(warnings)), problem) for each in answers]
 
 
@@ -94,7 +94,7 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
         if stability.reason:
             note = f"with no footing{when}, {stability.reason}."
             return _Ground(stability, collapse=Answer("bounds", "upper", 0.0, "ground_unstable", note=note))
-        if collapse and not _needs_footprint(collapse, problem):
+        if collapse and not needs_footprint(collapse, problem):
             share = math.floor(100 * stability.upper) + 1
             note = f"with no footing{when}, the ground collapses under {share} % of its own loads."
             answer = replace(_upper_answer(collapse), capacity=0.0, status="ground_unstable", note=note)
@@ -113,16 +113,7 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
     return found
 
 
-def _needs_footprint(collapse: Upper, problem: Problem) -> bool:
-    """Whether soil or surcharge moves that is not there once the footing is. Then only the loaded ground can tell."""
-    corners = problem.from_case(collapse.meshed.problem.to_case(collapse.meshed.mesh.corners))
-    (left, _), (right, top) = corners.min(axis=1).T, corners.max(axis=1).T
-    speeds = np.abs(collapse.checked.field.soil).max(axis=(1, 2))
-    moves = speeds[(left < 0.5) & (right > -0.5) & (top >= -1e-6)].max(initial=0.0) > 1e-3 * speeds.max()
-    return bool(moves and problem.displaces)
-
-
-def _answers(bracket: Bracket, least: LeastLoad, *, stands: bool) -> list[Answer]:
+def _answers(bracket: Bracket, least: LeastLoad, ground: Stability) -> list[Answer]:
     box, problem = bracket.meshed.box, bracket.meshed.problem
     (left, bottom), (right, _) = problem.to_case(np.array([[box.left, box.bottom], [box.right, 0.0]])).tolist()
     history = [
@@ -135,12 +126,20 @@ def _answers(bracket: Bracket, least: LeastLoad, *, stands: bool) -> list[Answer
         for count, seconds, low, high in bracket.history
     ]
     details: dict[str, Any] = {"box": {"left": left, "right": right, "bottom": bottom}, "ended_by": bracket.ending}
-    details |= {"ground_stands": stands, "least": least.to_dict(problem), "history": history}
+    details |= {"ground_stands": ground.lower >= 1, "least": least.to_dict(problem), "history": history}
     answers = [
         _lower_answer(bracket.lower) if bracket.lower else Answer("bounds", "lower", None, "failed"),
         _upper_answer(bracket.upper, least) if bracket.upper else Answer("bounds", "upper", None, "failed"),
     ]
-    return [replace(each, details={**each.details, **details}) for each in answers]
+    stresses = [least.stresses, ground.bracket.lower if ground.bracket and ground.lower >= 1 else None]
+    evidence = [
+        tuple(StressField(each) for each in stresses if each),
+        (VelocityField(least.collapse),) if least.collapse else (),
+    ]
+    return [
+        replace(each, details={**each.details, **details}, evidence=fields)
+        for each, fields in zip(answers, evidence, strict=True)
+    ]
 
 
 def _upper_answer(bound: Upper, least: LeastLoad | None = None) -> Answer:

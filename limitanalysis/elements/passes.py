@@ -8,6 +8,7 @@ import numpy as np
 
 from geometry.plane import Floats
 from limitanalysis.cone import solver
+from limitanalysis.cone.duality import flat_duals
 from limitanalysis.cone.program import Program, Solution
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.check import (
@@ -18,7 +19,7 @@ from limitanalysis.elements.check import (
     check_velocities,
     stress_correction,
 )
-from limitanalysis.elements.lower import LowerProgram
+from limitanalysis.elements.lower import LowerProgram, Stresses
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.upper import UpperProgram
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, Balance
@@ -43,6 +44,16 @@ class Upper:
 
 
 @dataclass(frozen=True, eq=False)
+class Origin:
+    """What it takes, beside a stress field, to check it again with no solver."""
+
+    cuts: int
+    cap: float | None
+    rates: Floats  #: of the far field
+    duals: Floats  #: all the multipliers
+
+
+@dataclass(frozen=True, eq=False)
 class Lower:
     """A verified lower bound. Where the mesh cannot carry the ground, it is −∞, and ``flow`` shows the place."""
 
@@ -52,6 +63,7 @@ class Lower:
     checked: CheckedStresses
     flow: Floats  #: the multipliers of the strength
     outflow: Floats  #: and of the ties to the ground beyond, on each edge
+    origin: Origin
     ceiling: float = math.inf  #: the most that the endless ground allows of a factor on its loads
 
 
@@ -67,7 +79,7 @@ def _attempts(
             yield solver.solve(program, replace(effort, cost_scale=cost_scale), stop)
 
 
-def _proved(balance: Balance, meshed: Meshed) -> float:
+def proved(balance: Balance, meshed: Meshed) -> float:
     """The upper bound that a balance gives on the goal; infinite if it gives none."""
     if not balance.admissible:
         return math.inf
@@ -95,7 +107,7 @@ def solve_upper(
         if not solution.found:
             continue
         checked = check_velocities(meshed, program.velocities(solution))
-        value = _proved(checked.balance, meshed)
+        value = proved(checked.balance, meshed)
         if value < (best.value if best else math.inf):
             best = Upper(meshed, value, checked, program.stresses(solution))
         claimed = solution.value * (2 if meshed.box.half else 1)
@@ -112,25 +124,39 @@ def solve_lower(
 ) -> Lower | None:
     """The best verified stress field on this mesh; with a ``cap``, for the greatest factor on the ground's loads."""
     program = LowerProgram(meshed, strategy.stress_degree, strategy.stress_cuts, cap=cap)
-    best, least = None, cap is None and meshed.box.goal == "least"
+    best = None
     for solution in _attempts(program.program, strategy, stop, allowance, 1e-6, cost_scale=1.0):
         if solution.status == "infeasible" and cap is None:
             weakest = solve_lower(meshed, strategy, stop, allowance, cap=2.0)
             return weakest and replace(weakest, value=-math.inf)
         if not solution.found:
             continue
-        checked = check_stresses(meshed, program.stresses(solution), strategy.stress_cuts, program.far_field)
-        claimed, flow = checked.field.load if cap is None else checked.field.factor, program.flow(solution)
-        # A least load may be none, so its residuals are set against the problem's unit of load.
-        size = max(abs(claimed), 1.0) if least else claimed
-        correction = stress_correction(
-            checked, np.linalg.norm(flow, axis=2).sum(axis=1), program.speeds(solution), size
-        )
-        value = (-claimed if least else claimed) - correction
-        value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
-        if best is None or value > best.value:
-            ceiling = program.far_field.largest_factor
-            best = Lower(meshed, value, correction, checked, flow, program.outflow(solution), ceiling)
-        if correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
+        found = checked_lower(program, program.stresses(solution), solution)
+        if best is None or found.value > best.value:
+            best = found
+        size = _size(program, found.checked.field)
+        if found.correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
             break
     return best
+
+
+def _size(program: LowerProgram, field: Stresses) -> float:
+    """What residuals are set against. A least load may be none, so for that it is at least the problem's unit."""
+    if program.cap is not None:
+        return field.factor
+    return max(abs(field.load), 1.0) if program.meshed.box.goal == "least" else field.load
+
+
+def checked_lower(program: LowerProgram, field: Stresses, solution: Solution) -> Lower:
+    """The bound that a stress field gives. Of the solution, only the multipliers are read."""
+    meshed, far = program.meshed, program.far_field
+    checked, flow, size = (
+        check_stresses(meshed, field, program.cuts, far),
+        program.flow(solution),
+        _size(program, field),
+    )
+    correction = stress_correction(checked, np.linalg.norm(flow, axis=2).sum(axis=1), program.speeds(solution), size)
+    value = (-field.load if program.cap is None and meshed.box.goal == "least" else size) - correction
+    value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
+    origin = Origin(program.cuts, program.cap, far.rates, flat_duals(program.program, solution))
+    return Lower(meshed, value, correction, checked, flow, program.outflow(solution), origin, far.largest_factor)

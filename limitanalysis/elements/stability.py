@@ -9,6 +9,7 @@ from limitanalysis.case.case import Case
 from limitanalysis.elements.box import Box
 from limitanalysis.elements.bracket import Bracket, Target, narrow
 from limitanalysis.elements.far_field import LARGEST_FACTOR
+from limitanalysis.elements.passes import Upper
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.slides import slide
@@ -28,11 +29,8 @@ class Stability:
     reason: str = ""  #: why it fails, where no field shows it
 
 
-def ground_stability(
-    given: Case | Problem, settings: Settings, *, decide: bool = False, strategy: Strategy = _STRATEGY
-) -> Stability:
-    """Narrow the bounds to the gap; or with ``decide``, only until it is known on which side of 1 the factor lies."""
-    problem = given if isinstance(given, Problem) else Problem.of(given, loaded=False)
+def by_statics(problem: Problem) -> Stability | None:
+    """That of ground with no footing, where it takes no field to tell."""
     if slab := slide(problem):
         return Stability(0.0, math.nextafter(1.0, 0.0), reason=slab.reason)
     if problem.is_unloaded:
@@ -40,6 +38,16 @@ def ground_stability(
     if problem.section.is_level and not problem.shaking.boxes:
         # Each column of level ground carries itself, since no layer slides. Statically, it does under any factor.
         return Stability(1.0 if problem.kh.any() else LARGEST_FACTOR, math.inf)
+    return None
+
+
+def ground_stability(
+    given: Case | Problem, settings: Settings, *, decide: bool = False, strategy: Strategy = _STRATEGY
+) -> Stability:
+    """Narrow the bounds to the gap; or with ``decide``, only until it is known on which side of 1 the factor lies."""
+    problem = given if isinstance(given, Problem) else Problem.of(given, loaded=False)
+    if known := by_statics(problem):
+        return known
     case = problem.case
     far = _from_afar(case) if math.isinf(problem.profile.drop) and case.soil[-1].cohesion_gradient else case
     limit = ground_stability(far, settings, decide=True, strategy=strategy) if far != case else None
@@ -82,3 +90,12 @@ def _from_afar(case: Case) -> Case:
     ground = {"slope_angle": case.ground.slope_angle, "water_depth": None if case.ground.water_depth is None else 0.0}
     seismic = {"kh": case.seismic.kh * (case.seismic.extent is None), "kv": case.seismic.kv}
     return Case(None, soil, ground=ground, seismic=seismic, units=case.units)
+
+
+def needs_footprint(collapse: Upper, problem: Problem) -> bool:
+    """Whether soil or surcharge moves that is not there once the footing is. Then only the loaded ground can tell."""
+    corners = problem.from_case(collapse.meshed.problem.to_case(collapse.meshed.mesh.corners))
+    (left, _), (right, top) = corners.min(axis=1).T, corners.max(axis=1).T
+    speeds = np.abs(collapse.checked.field.soil).max(axis=(1, 2))
+    moves = speeds[(left < 0.5) & (right > -0.5) & (top >= -1e-6)].max(initial=0.0) > 1e-3 * speeds.max()
+    return bool(moves and problem.displaces)

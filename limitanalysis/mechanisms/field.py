@@ -48,6 +48,7 @@ class BlockField:
     edge_forces: Floats
     edge_lengths: Floats
     edge_dissipation: Floats
+    edge_parts: Floats  #: (edges, 2, 2): at each end, the share of the jump in the material on the left
 
     @classmethod
     def of(
@@ -65,6 +66,7 @@ class BlockField:
             edge_forces=forces[:, :2] * unit,
             edge_lengths=checked.lengths * problem.length,
             edge_dissipation=checked.dissipation * unit,
+            edge_parts=checked.parts,
         )
 
     @cached_property
@@ -100,6 +102,15 @@ class BlockField:
         """The field as plain values."""
         motions = {"footing": self.footing.tolist(), "velocities": self.velocities.tolist()}
         return {"balance": self.balance, **motions, "joints": [asdict(joint) for joint in self.joints]}
+
+    def velocity_at(self, points: Floats) -> Floats:
+        """At points (n, 2): 0 in the soil at rest, and NaN where there is no soil."""
+        problem = self.powers.problem
+        tree, slack = shapely.STRtree(self.layout.polygons(32)), problem.profile.tolerance * problem.length
+        point, block = tree.query_nearest(shapely.points(points), max_distance=slack, all_matches=False)
+        found = np.where(problem.in_soil(points)[:, None], np.zeros(2), np.nan)
+        found[point] = velocity(self.velocities[block], points[point] - self.origin)
+        return found
 
     def mesh(self) -> FieldMesh:
         """Each block as triangles with points of its own, and each joint as lines that carry its dissipation."""

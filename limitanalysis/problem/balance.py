@@ -7,6 +7,7 @@ import numpy as np
 
 from geometry.plane import Floats, length
 from limitanalysis.problem.problem import Problem
+from limitanalysis.results.proof import Proof
 from limitanalysis.results.result import Status
 
 #: The flow rule may be missed by this share of the field's whole deformation. More, and the field is refused.
@@ -90,6 +91,15 @@ class Balance:
         if self.fails_ground:
             return "ground_unstable", 0.0
         return ("no_capacity", 0.0) if load > 0 or self.surplus < 0 else ("failed", None)
+
+    def proof(self) -> Proof:
+        """All that the field proves: a greatest load if the load does work on it, and a least if the load resists."""
+        if not self.admissible:
+            return Proof()
+        if self.load < 0:
+            return Proof(too_light=max(self.surplus / self.load, 0.0) * self.problem.stress, unstable=self.fails_ground)
+        capacity = self.verdict()[1]
+        return Proof(upper=math.inf if capacity is None else capacity, unstable=self.fails_ground)
 
     def to_dict(self) -> dict[str, float]:
         """The balance as force per length × velocity. ``load`` is the power of a unit of vertical force."""

@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import shapely
 
-from geometry.plane import Floats, Integers, length
+from geometry.plane import Flags, Floats, Integers, length
 from geometry.profile import Profile
 from geometry.section import Box, Section, on_plane
 from geometry.survey import heights
@@ -95,6 +96,13 @@ class Terrain:
     def to_case(self, points: Floats) -> Floats:
         """Points in the case's coordinates."""
         return points * self.length + self.origin
+
+    def in_soil(self, points: Floats) -> Flags:
+        """Which points (n, 2) of the case lie in the soil or on its outline."""
+        local = self.from_case(points)
+        reach = np.abs(local).max(initial=0.0) + 1
+        soil = self.profile.soil(-reach, reach, -reach)
+        return shapely.dwithin(soil, shapely.points(local), self.profile.tolerance)
 
     def from_case(self, points: Floats) -> Floats:
         """Points of the case in these coordinates."""

@@ -13,12 +13,15 @@ from limitanalysis.case.case import Case
 from limitanalysis.errors import InputError
 from limitanalysis.results import meaning
 from limitanalysis.results.rounding import above
+from limitanalysis.settings import version
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
 
     from geometry.mechanism import Mechanism
     from geometry.plane import Floats, Integers
+    from limitanalysis.results.points import BasePressure
 
 FORMAT = 1
 Kind = Literal["upper", "lower", "estimate"]
@@ -58,6 +61,8 @@ class Answer:
     warnings: tuple[str, ...] = ()
     note: str = ""  #: what the value is a value of, or why it is zero
     field: Field | None = dataclasses.field(default=None, repr=False)
+    #: The other fields that its details rest on: those of the least load, and of the ground by itself.
+    evidence: tuple[Field, ...] = dataclasses.field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The entry under ``results`` in the JSON."""
@@ -77,6 +82,8 @@ class Result:
     case: Case
     results: tuple[Answer, ...]
     skipped: Mapping[str, str] = dataclasses.field(default_factory=dict)  #: why each other method does not apply
+    settings: Mapping[str, Any] = dataclasses.field(default_factory=dict)  #: the methods, gap and time limit asked for
+    version: str | None = dataclasses.field(default_factory=version)  #: that found it; None if its file does not say
 
     def _best(self, kind: Kind) -> Answer | None:
         sign = 1 if kind == "upper" else -1
@@ -194,7 +201,8 @@ class Result:
         least = dict(zip(("lower", "upper"), self.least, strict=True))
         bracket |= {"meaning": meaning.MEANING, "least": least, "bears": self.bears}
         remarks = {"skipped": dict(self.skipped), "warnings": list(self.warnings)}
-        return {"format": FORMAT, **bracket, "results": results, **remarks, "case": self.case.to_dict()}
+        origin = {"version": self.version, "settings": dict(self.settings)}
+        return {"format": FORMAT, **bracket, "results": results, **remarks, **origin, "case": self.case.to_dict()}
 
     def answer(self, method: str | None = None, kind: Kind | None = None) -> Answer:
         """The answer of a method or of a kind, the upper bound first; or with neither, the governing one."""
@@ -220,6 +228,36 @@ class Result:
         from limitanalysis.files.export import export
 
         export(self, self.answer(method, kind), path)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write ``result.json`` and ``fields.npz``, which ``read_result`` and ``limitanalysis check`` read."""
+        from limitanalysis.studies.stored.folder import save
+
+        save(self, folder)
+
+    def velocity_at(self, points: ArrayLike, *, method: str | None = None) -> Floats:
+        """The velocity (u, v) of the collapse at a point (x, y), or at an array of them; NaN where there is no soil."""
+        from limitanalysis.results.points import at_points
+
+        return at_points(self._offering("velocity_at", "upper", method), points)
+
+    def stress_at(self, points: ArrayLike, *, method: str | None = None) -> Floats:
+        """The lower bound's effective stress (σxx, σyy, τxy), with tension positive; NaN outside its mesh."""
+        from limitanalysis.results.points import at_points
+
+        return at_points(self._offering("stress_at", "lower", method), points)
+
+    def base_pressure(self, *, method: str | None = None) -> BasePressure:
+        """The arrays ``x``, ``pressure``, ``shear`` and ``pore_pressure`` along the base, in the lower bound."""
+        found: BasePressure = self._offering("base_pressure", "lower", method)()
+        return found
+
+    def _offering(self, name: str, kind: Kind, method: str | None) -> Any:
+        answer = self.answer(method, kind)
+        if not hasattr(answer.field, name):
+            cause = "has no field here" if answer.field is None else "gives its field only as a mesh: use export"
+            raise InputError(f"{name} needs a field in a section, and {answer.method} {cause}")
+        return getattr(answer.field, name)
 
     def __repr__(self) -> str:
         from limitanalysis.results.summary import as_text

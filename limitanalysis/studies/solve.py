@@ -1,5 +1,6 @@
 """The capacity of one case, by one or more methods."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -54,4 +55,6 @@ def run_methods(case: Case, names: Methods, settings: Settings) -> Result:
     if not answers:
         reasons = [skipped[method.name] for method in methods if method.shape == case.footing.shape]
         raise NotApplicable(f"no method applies: {reasons[0]}")
-    return Result(case, tuple(answers), skipped)
+    seconds = settings.time_limit if math.isfinite(settings.time_limit) else None
+    asked_for = {"methods": [method.name for method in methods], "gap": settings.gap, "time_limit": seconds}
+    return Result(case, tuple(answers), skipped, asked_for)

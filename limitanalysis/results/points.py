@@ -1,0 +1,31 @@
+"""Asking a result's fields for their values at points."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from geometry.plane import Floats
+from limitanalysis.errors import InputError
+
+
+class BasePressure(NamedTuple):
+    """What the footing's base puts on the ground in the lower bound, from left to right, in the case's units."""
+
+    x: Floats
+    pressure: Floats  #: effective, and positive in compression
+    shear: Floats  #: positive towards +x
+    pore_pressure: Floats
+
+
+def at_points(function: Callable[[Floats], Floats], given: ArrayLike) -> Floats:
+    """A function of points (n, 2), for one point or an array of them of any shape."""
+    try:
+        points = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        points = np.zeros(0)
+    if points.shape[-1:] != (2,) or not np.isfinite(points).all():
+        raise InputError(f"points = {given!r:.60}: give one point (x, y), or an array of them, in finite numbers")
+    values = function(points.reshape(-1, 2))
+    return values.reshape(*points.shape[:-1], values.shape[1])

@@ -1,0 +1,1 @@
+"""Results that last: writing one with its fields, reading it, and verifying it again with no solver."""
