@@ -27,7 +27,7 @@ class Checked:
     dissipation: Floats
     jumps: Floats  #: (edges, 2): the mean size of the slip, and the mean opening
     lengths: Floats
-    parts: Floats  #: as they were given
+    parts: Floats  #: as they were given, on these edges
 
 
 def velocity(motions: Floats, points: Floats) -> Floats:
@@ -74,7 +74,7 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats) -> C
     powers = map(float, (dissipation.sum(), ground, surcharge, residual, correction))
     lengths = measure.sum(axis=1)
     means = np.einsum("ef,efi->ei", measure, np.abs(jumps)) / lengths[:, None]
-    return Checked(Balance(problem, motions[FOOTING].copy(), *powers), dissipation, means, lengths, parts)
+    return Checked(Balance(problem, motions[FOOTING].copy(), *powers), dissipation, means, lengths, parts[: len(lengths)])
 
 
 @lru_cache(maxsize=32)
