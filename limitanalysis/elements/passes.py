@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -37,6 +38,7 @@ _RETRIES = (
 class Upper:
     """A verified upper bound on the box's goal, in the problem's units."""
 
+    kind: ClassVar = "upper"
     meshed: Meshed
     value: float
     checked: CheckedVelocities
@@ -49,7 +51,7 @@ class Origin:
 
     cuts: int
     cap: float | None
-    rates: Floats  #: of the far field
+    rates: Floats | None  #: of a strip's far field
     duals: Floats  #: all the multipliers
 
 
@@ -57,6 +59,7 @@ class Origin:
 class Lower:
     """A verified lower bound. Where the mesh cannot carry the ground, it is −∞, and ``flow`` shows the place."""
 
+    kind: ClassVar = "lower"
     meshed: Meshed
     value: float
     correction: float
@@ -150,13 +153,10 @@ def _size(program: LowerProgram, field: Stresses) -> float:
 def checked_lower(program: LowerProgram, field: Stresses, solution: Solution) -> Lower:
     """The bound that a stress field gives. Of the solution, only the multipliers are read."""
     meshed, far = program.meshed, program.far_field
-    checked, flow, size = (
-        check_stresses(meshed, field, program.cuts, far),
-        program.flow(solution),
-        _size(program, field),
-    )
-    correction = stress_correction(checked, np.linalg.norm(flow, axis=2).sum(axis=1), program.speeds(solution), size)
+    checked, flow = check_stresses(meshed, field, program.cuts, far), program.flow(solution)
+    deformation, size = np.linalg.norm(flow, axis=2).sum(axis=1) * meshed.measure, _size(program, field)
+    correction = stress_correction(checked, deformation, program.speeds(solution), size)
     value = (-field.load if program.cap is None and meshed.box.goal == "least" else size) - correction
     value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
-    origin = Origin(program.cuts, program.cap, far.rates, flat_duals(program.program, solution))
-    return Lower(meshed, value, correction, checked, flow, program.outflow(solution), origin, far.largest_factor)
+    origin = Origin(program.cuts, program.cap, far.rates if far else None, flat_duals(program.program, solution))
+    return Lower(meshed, value, correction, checked, flow, program.outflow(solution), origin, program.largest_factor)

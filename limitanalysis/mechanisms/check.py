@@ -74,7 +74,9 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats) -> C
     powers = map(float, (dissipation.sum(), ground, surcharge, residual, correction))
     lengths = measure.sum(axis=1)
     means = np.einsum("ef,efi->ei", measure, np.abs(jumps)) / lengths[:, None]
-    return Checked(Balance(problem, motions[FOOTING].copy(), *powers), dissipation, means, lengths, parts[: len(lengths)])
+    return Checked(
+        Balance(problem, motions[FOOTING].copy(), *powers), dissipation, means, lengths, parts[: len(lengths)]
+    )
 
 
 @lru_cache(maxsize=32)

@@ -161,7 +161,7 @@ class _Drawing:
             raise function.blame(error, values) from error
         if not type(shape).__module__.startswith(("geometry.", "limitanalysis.")):
             raise MethodError(
-                f"your function for '{function.name}' returned {shape!r:.60}: it should return Mechanism([polygon, ...])"
+                f"your function for '{function.name}' returned {shape!r:.60}: it should return Mechanism(polygons)"
             )
         self.count += 1
         return shape

@@ -13,7 +13,7 @@ def _store(field: SlipSurfaces) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for number, (label, surface) in enumerate(field.surfaces.items()):
         parts = {"label": label} | {name: getattr(surface, name) for name in _SHAPES}
-        found |= {f"{name}{number}": value for name, value in parts.items() if value is not None}
+        found |= {f"{name}{number}": value for name, value in parts.items()}
     return found
 
 

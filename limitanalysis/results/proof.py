@@ -84,7 +84,7 @@ class Arrays:
 class Storage:
     """What a type of field supplies so that it can be kept."""
 
-    #: The field as numbers, flags and texts, or arrays of them.
+    #: The field as numbers, flags and texts, or arrays of them. What is None is left out.
     store: Callable[[Any], Mapping[str, Any]]
     #: The field in the ground of a case, and what it proves there. It trusts nothing, and calls no solver.
     restore: Callable[[Case, Arrays], tuple[Any, Proof]]

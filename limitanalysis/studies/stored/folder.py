@@ -20,7 +20,7 @@ from limitanalysis.studies.stored.verify import Verification, verify
 
 
 def save(result: Result, folder: str | PathLike[str]) -> None:
-    """Write the JSON and the fields. They are checked first, so that an honest result is never taken for an edited one."""
+    """Write the JSON and the fields. They are checked first, so that none is later taken for an edited one."""
     for name in (RESULT, FIELDS):
         require_writable(Path(folder, name))
     content, arrays = _packed(result, ())
@@ -40,7 +40,9 @@ def _packed(result: Result, without: Container[str]) -> tuple[dict[str, Any], di
         for field in filter(None, [answer.field, *answer.evidence]):
             kind = None if answer.method in without else kind_of(field)
             stored = storage(kind).store(field) if kind else {}
-            arrays |= {f"{len(listed)}.{name}": np.asarray(values) for name, values in stored.items()}
+            arrays |= {
+                f"{len(listed)}.{name}": np.asarray(values) for name, values in stored.items() if values is not None
+            }
             listed.append({"answer": owner, "kind": kind, "shown": field is answer.field})
     content = json.loads(json_text(result.to_dict() | {"fields": listed}))
     return content | {"digests": {RESULT: document_digest(content), FIELDS: digest_of(arrays)}}, arrays
