@@ -1,5 +1,6 @@
 """Every example runs as a script in an empty folder, ends in a picture, and shows what it says."""
 
+import math
 import runpy
 from pathlib import Path
 
@@ -29,6 +30,17 @@ def export_for_paraview(names):
     for name in ("finite_elements.vtu", "rigid_block.vtu"):
         assert meshio.read(name).point_data["velocity"][:, 1].min() < 0
     assert "stress" in " ".join(meshio.read("stresses.vtu").point_data)
+
+
+def own_mechanism_and_formula(names):
+    rows = names["results"].rows
+    assert all(row["lower"] <= row["wedge_and_fan"] <= 1.05 * row["upper"] for row in rows)
+    assert rows[0]["lower"] <= 50 * (2 + math.pi) <= rows[0]["wedge_and_fan"]
+
+
+def check_a_table(names):
+    assert all(row["lower"] - 0.05 <= float(row["printed"]) <= row["upper"] + 0.05 for row in names["results"])
+    assert all(row["soubra-m1"] == pytest.approx(float(row["printed"]), abs=0.05) for row in names["results"])
 
 
 @pytest.mark.parametrize("script", sorted(EXAMPLES.glob("*.py")), ids=lambda script: script.stem)

@@ -22,7 +22,7 @@ def solve(
     """The capacity of a footing. With no method named, the best verified bounds within the gap and the time limit.
 
     ``method`` is a name, a ``family`` or ``formula``, a list of these, or ``"all"``. ``time_limit`` is in seconds, for
-    each named method, or for the whole if none is named. ``progress`` is called with a line of text as the work goes on.
+    each named method, or for the whole if none is named. ``progress`` is called with lines of text meanwhile.
     """
     require_case(case, "solve")
     return run_methods(case, method, Settings(gap, time_limit, progress))

@@ -75,6 +75,14 @@ class Plan:
                 values = row.values | dict(zip(self._grid, point, strict=True))
                 yield Row([*row.cells, *map(_cell, point)], values, row.flaw)
 
+    def decimal_mark_with(self, columns: Iterable[Column]) -> str:
+        """Let the numbers of some copied columns, too, show a file's decimal mark. Returns the mark."""
+        if isinstance(table := self._table, Table):
+            keys = [column for column in self.columns if column.key and key_type(column.key) is float]
+            places = [column.place for column in (*keys, *columns)]
+            self._mark = decimal_mark((record.cells[place] for record in table for place in places), table.separator)
+        return self._mark
+
     def _records(self) -> Iterator[Record]:
         return islice(self._table, self._rows_of_units, None)
 
@@ -101,8 +109,7 @@ class Plan:
     def _inspect(self, table: Table, warn: Warn) -> None:
         """Find a file's decimal mark, and point out what may not be meant as it is read."""
         self._line_word = table.line_word
-        numeric = [column.place for column in self.columns if column.key and key_type(column.key) is float]
-        self._mark = decimal_mark((record.cells[place] for record in table for place in numeric), table.separator)
+        self.decimal_mark_with(())
         table.warn_of_swallowed_lines(warn)
         for column in self.columns:
             for record in table.sheet_rows:
