@@ -119,6 +119,7 @@ def test_a_family_bounds_an_envelope_and_a_formula_is_only_drawn(tmp_path):
     assert peak.mechanism == "blocks" and peak.vertical == pytest.approx(80 * math.sqrt(2))
     curves = {each["method"]: each for each in found.to_dict()["estimates"] if each["name"] == "N-V"}
     assert np.array(curves["timid"]["loads"])[:, 0] == pytest.approx(20) and curves["bold"]["unsafe"]
+    assert np.array(curves["timid"]["loads"])[-1, 1] > 20 and curves["timid"]["unsafe"]  # the base slides at B c
     assert any("bold is unsafe" in warning for warning in found.warnings)
     found.plot(tmp_path / "envelope.png")
     found.export(tmp_path / "surface.vtu")

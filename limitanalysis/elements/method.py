@@ -113,7 +113,7 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
         elif stability.lower < 1:
             warnings = [
                 f"The ground may fail with no footing on it{when}: the factor on its own loads at collapse lies "
-                "between {} and {}.".format(*span(stability.lower, stability.upper, 3))
+                "between {} and {}.".format(*span(stability.lower, stability.upper, figures=3))
             ]
         found = _Ground(found.stability if number else stability, (*found.warnings, *warnings))
     return found

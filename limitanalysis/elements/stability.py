@@ -65,7 +65,7 @@ def ground_stability(
         )
 
     def describe(bracket: Bracket) -> str:
-        return "the ground alone: factor on its loads between {} and {}".format(*span(*bracket.values, 3))
+        return "the ground alone: factor on its loads between {} and {}".format(*span(*bracket.values, figures=3))
 
     if decide:
         # Most ground is far from failing, and the cheapest fields show it.

@@ -54,6 +54,6 @@ class Formula:
 
 
 def _number(value: object) -> float | None:
-    if isinstance(value, bool | complex) or not isinstance(value, SupportsFloat) or getattr(value, "ndim", 0):
+    if isinstance(value, bool | complex) or not isinstance(value, SupportsFloat) or getattr(value, "ndim", 0) != 0:
         return None
     return float(value)

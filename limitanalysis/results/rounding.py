@@ -28,7 +28,7 @@ def between(lower: float | None, upper: float | None, figures: int = 4) -> str:
     return f"at most {high}" if lower is None else f"between {low} and {high}"
 
 
-def span(lower: float, upper: float, figures: int = 5) -> tuple[str, str]:
+def span(lower: float, upper: float, *, figures: int = 5) -> tuple[str, str]:
     """Two bounds for a line of progress, rounded outwards. Either may be infinite."""
     low = number(lower, "lower", figures) if math.isfinite(lower) else f"{lower}"
     return low, number(upper, "upper", figures) if math.isfinite(upper) else f"{upper}"

@@ -49,8 +49,8 @@ def estimate(method: Method, level: Level, plane: Plane, settings: Settings) -> 
     corners, loads, limited = level.allowed.section(*plane)[0], [], True
     sizes = np.abs(corners).max(axis=0, initial=0.0)
     if len(corners) and plane.held != VERTICAL:
-        axis, heavy = plane.axes[1], corners[corners[:, VERTICAL] > _LIGHTEST * sizes[VERTICAL]]
-        steepest = (heavy[:, axis] / heavy[:, VERTICAL]).max(initial=0.0)
+        axis = plane.axes[1]
+        steepest = (corners[:, axis] / np.maximum(corners[:, VERTICAL], _LIGHTEST * sizes[VERTICAL])).max()
         scale = sizes[axis] / sizes[VERTICAL]
         for angle in np.linspace(0, math.atan2(steepest, scale), _POINTS, endpoint=False):
             ray = np.eye(3)[VERTICAL] + np.eye(3)[axis] * scale * math.tan(angle)

@@ -60,7 +60,8 @@ class StripSource(Source):
     def vertical(self, settings: Settings) -> Findings:
         """Every method. From then on ``bounds`` serves alone if blocks miss the collapse, or if light loads heave."""
         ray, answers = np.array([1.0, 0, 0]), list[Answer]()
-        for method in [*sorted(self._methods, key=lambda name: name != "bounds"), *self._own]:
+        every: list[str | table.Method] = [*sorted(self._methods, key=lambda name: name != "bounds"), *self._own]
+        for method in every:
             if not any(answer.capacity == 0 and answer.kind == "upper" for answer in answers):
                 answers += self._run(
                     method, self.problem.case, _restarted(settings, _FIRST if method == "bounds" else _USUAL)
@@ -87,7 +88,8 @@ class StripSource(Source):
         if purpose == "quick" and methods not in ([], ["bounds"]):
             answers = list(self._shapes.answers(Problem.of(case), methods, _restarted(settings)))
             methods = ["bounds"] if "bounds" in methods and not answers else []
-        for method in [*methods, *self._own * (purpose != "lower")]:
+        every: list[str | table.Method] = [*methods, *self._own * (purpose != "lower")]
+        for method in every:
             answers += self._run(method, case, _restarted(settings))
         findings = self._findings(answers, ray)
         findings.warnings += [_LOOSE] * bool(

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def envelope(
     ``formula`` is only drawn beside the boundaries.
     """
     require_case(case, "envelope")
-    given = _listed(method or "all")
+    given: list[Any] = _listed(method or "all")
     own = chosen([each for each in given if not isinstance(each, str)])[0]
     formulas = [each for each in own if isinstance(each.function, Formula)]
     families = [each for each in own if each not in formulas]

@@ -111,8 +111,8 @@ def _listed(content: Mapping[str, Any], answers: int) -> list[tuple[int, str | N
             (each["answer"], each["kind"] and str(each["kind"]), bool(each["shown"]))
             for each in content.get("fields", [])
         ]
-        if all(type(owner) is int and 0 <= owner < answers for owner, _, _ in listed):
-            return listed
+        if all(owner in range(answers) for owner, _, _ in listed):
+            return [(int(owner), kind, shown) for owner, kind, shown in listed]
     except (LookupError, TypeError):
         pass
     raise InputError("its list of 'fields' is not as a result is written")
