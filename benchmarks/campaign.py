@@ -77,7 +77,7 @@ def _solve(case: la.Case, gap: float, box: float = 1.0) -> la.Result:
 
 
 def _contradicts(weak: la.Result, strong: la.Result, ratio: float) -> bool:
-    """Whether the stronger ground, whose pressures are ``ratio`` times as large, fails under a load that the other bears."""
+    """Whether the stronger ground, with pressures ``ratio`` times as large, fails where the other stands."""
     too_heavy = strong.upper is not None and (weak.lower or 0.0) * ratio > strong.upper * (1 + 1e-9)
     borne = weak.least[1]
     return too_heavy or (borne is not None and strong.least[0] > borne * ratio * (1 + 1e-9) + 1e-9)

@@ -52,7 +52,7 @@ def _footing(dice: Dice, width: float) -> Tables:
 
 
 def hard_case(seed: int) -> la.Case:
-    """Weak layers down to ten widths, light and buoyant footings, and widths from a twentieth of the slope to twice it."""
+    """Weak layers down to ten widths, buoyant footings, and widths from a twentieth of the slope to twice it."""
     dice = Dice(seed)
     height = dice.spread(2, 15) if dice.happens(0.45) else 0.0
     width = dice.spread(height / 20, 2 * height) if height else dice.spread(0.8, 12)

@@ -40,13 +40,14 @@ def by_lines(case: la.Case) -> la.Case:
     def level(depth: float) -> list[list[float]]:
         return [[x, profile.top - depth] for x in ends]
 
-    ground = {"surface": [level(0)[0], profile.crest, profile.toe, [ends[1], profile.toe[1]]]}
+    ground: dict[str, Any] = {"surface": [level(0)[0], profile.crest, profile.toe, [ends[1], profile.toe[1]]]}
     for key, depth in (("water_table", case.ground.water_depth), ("bedrock", case.ground.bedrock_depth)):
         ground |= {} if depth is None else {key: level(depth)}
     for soil, depth in zip(tables["soil"], case.layer_depths, strict=True):
         soil |= {"top": level(depth), "thickness": None}
     tables["footing"]["x"] = 0.0
-    return la.Case(**tables | {"ground": ground | {"surcharge": case.ground.surcharge}})
+    tables["ground"] = ground | {"surcharge": case.ground.surcharge}
+    return la.Case(**tables)
 
 
 def mirrored(case: la.Case) -> la.Case:

@@ -106,7 +106,7 @@ def test_a_load_that_slides_or_overturns(case):
 
 def test_deep_sliding_is_warned_of_and_bedrock_decides_it():
     shaken = clay(unit_weight=1, kh=0.2)
-    assert "below a depth of 5 m" in bracket(shaken, 0.1).warnings[0]
+    assert "slides 5 m below its surface" in bracket(shaken, 0.1).warnings[0]
     assert la.solve(shaken.with_values(bedrock_depth=5.5)).status == "ground_unstable"
     assert not bracket(shaken.with_values(bedrock_depth=4.5), 0.1).warnings
 

@@ -12,8 +12,9 @@ import limitanalysis as la
 from limitanalysis.cone import solver
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.adapt import gap_shares, refined
-from limitanalysis.elements.box import Domain
+from limitanalysis.elements.box import Box
 from limitanalysis.elements.check import check_stresses, check_velocities
+from limitanalysis.elements.lower import LowerProgram
 from limitanalysis.elements.method import bounds
 from limitanalysis.elements.passes import solve_lower, solve_upper
 from limitanalysis.elements.strategy import Strategy
@@ -38,7 +39,7 @@ def solved():
         "bedrock_depth": 4,
     }
     case = strip(soil=layers, embedment=0.6, roughness=0.7, kh=0.1, kv=0.1, eccentricity=0.2, **ground)
-    meshed = Domain.around(Problem.of(case), loaded=True).first_mesh()
+    meshed = Box.around(Problem.of(case), "greatest").first_mesh()
     return solve_upper(meshed, Strategy(), lambda: False), solve_lower(meshed, Strategy(), lambda: False)
 
 
@@ -53,7 +54,7 @@ def test_the_stress_is_within_the_strength_between_its_coefficients(solved):
     meshed, stress = solved[1].meshed, solved[1].checked.field.soil
     places = np.random.default_rng(0).dirichlet([0.5] * 3, 200)
     xx, yy, xy = (bernstein.basis(2, places) @ stress).transpose(2, 0, 1)
-    friction = np.radians([each.friction_angle for each in meshed.problem.criteria])[meshed.bands, None]
+    friction = np.radians([each.friction_angle for each in meshed.problem.strengths])[meshed.layers, None]
     bearable = 2 * meshed.cohesion(places) * np.cos(friction) - (xx + yy) * np.sin(friction)
     assert -1e-2 < (np.hypot(xx - yy, 2 * xy) - bearable).max() < 1e-6
 
@@ -66,7 +67,8 @@ def test_a_spoilt_stress_field_is_seen(solved):
     one = field.soil.copy()
     one[len(one) // 2] -= [0.1, 0.1, 0]
     assert check_stresses(meshed, replace(field, soil=one), 2).unbalanced.sum() > 1e-4
-    more = check_stresses(meshed, replace(field, soil=1.01 * field.soil, load=1.01 * field.load, factor=1.01), 2)
+    magnified = replace(field, soil=1.01 * field.soil, far=1.01 * field.far, load=1.01 * field.load, factor=1.01)
+    more = check_stresses(meshed, magnified, 2)
     assert more.unbalanced.sum() < 1e-6 < 1e-3 < more.excess.max()
 
 
@@ -76,15 +78,88 @@ def test_a_spoilt_velocity_field_is_refused(solved):
     one[meshed.mesh.areas.argmax()] += 0.01
     sinking = replace(field, footing=field.footing - [0, 0.01, 0])
     for wrong in (replace(field, soil=one), replace(field, soil=field.soil * [1, 0.99]), sinking):
-        assert check_velocities(meshed, wrong).balance.verdict(meshed.problem) == ("failed", None)
+        assert check_velocities(meshed, wrong).balance.verdict() == ("failed", None)
+
+
+def in_other_ground(meshed, **values):
+    problem = Problem.of(meshed.problem.case.with_values(values))
+    return replace(meshed, box=replace(meshed.box, problem=problem))
+
+
+def test_a_traction_beyond_the_contacts_strength_is_seen(solved):
+    meshed, field = solved[1].meshed, solved[1].checked.field
+    assert solved[1].checked.excess.max() < 1e-5
+    assert check_stresses(in_other_ground(meshed, roughness=0.1), field, 2).excess.max() > 0.01
+
+
+def test_a_footing_that_is_kept_level_may_not_turn(solved):
+    meshed, field = solved[0].meshed, solved[0].checked.field
+    assert not check_velocities(in_other_ground(meshed, rotation=False), field).balance.admissible
+
+
+def test_soil_may_not_cross_the_line_of_symmetry():
+    meshed = Box.around(Problem.of(clay(roughness=0)), "greatest").first_mesh()
+    field = solve_upper(meshed, Strategy(), lambda: False).checked.field
+    # A shift drives the soil into the wall, and as much through the mirror.
+    shifted = check_velocities(meshed, replace(field, soil=field.soil + np.array([0.1, 0.0])))
+    wall = 0.1 * -meshed.box.bottom
+    deformation = 2 * (meshed.mesh.areas @ np.linalg.norm(shifted.rates, axis=2).mean(axis=1))
+    deformation += 2 * meshed.mesh.lengths @ np.linalg.norm(shifted.jumps, axis=2).mean(axis=1)
+    assert shifted.balance.residual == approx(2 * (wall + wall) / deformation, rel=1e-3)
+
+
+def spoilt_meshes(meshed):
+    """Meshes with the same triangles and fields, which do not cover the ground as they claim to."""
+    mesh, names = meshed.mesh, meshed.mesh.boundaries
+    regions = mesh.regions.copy()
+    regions[mesh.areas.argmax()] = regions[mesh.areas.argmin()]
+    yield replace(meshed, mesh=replace(mesh, regions=regions))
+    on_rock = {"surface": names["surface"][1:], "bedrock": np.vstack([names["bedrock"], names["surface"][:1]])}
+    yield replace(meshed, mesh=replace(mesh, boundaries={**names, **on_rock}))
+    yield in_other_ground(meshed, bedrock_depth=4.5)
+    yield in_other_ground(meshed, **{"soil.1.thickness": 1.2})
+
+
+def test_a_mesh_that_does_not_cover_the_ground_proves_nothing(solved):
+    upper, lower = solved
+    for meshed in spoilt_meshes(upper.meshed):
+        assert np.isinf(check_stresses(meshed, lower.checked.field, 2).unbalanced).all()
+        assert np.isinf(check_velocities(meshed, upper.checked.field).balance.residual)
+
+
+@pytest.mark.parametrize(("excess", "refused"), [(5e-4, False), (0.05, True)])
+def test_a_stress_field_pays_for_passing_the_strength(monkeypatch, excess, refused):
+    meshed, honest = Box.around(Problem.of(clay()), "greatest").first_mesh(), solver.solve
+    true = solve_lower(meshed, Strategy(), lambda: False)
+    monkeypatch.setattr(solver, "solve", lambda *given: replace(found := honest(*given), x=found.x * (1 + excess)))
+    inflated = solve_lower(meshed, Strategy(), lambda: False)
+    assert inflated.checked.field.load > true.value > inflated.value and np.isinf(inflated.value) == refused
+
+
+def test_a_stress_field_pays_for_a_force_out_of_balance(monkeypatch):
+    meshed, honest = Box.around(Problem.of(clay()), "greatest").first_mesh(), LowerProgram.stresses
+    true = solve_lower(meshed, Strategy(), lambda: False)
+    monkeypatch.setattr(
+        LowerProgram, "stresses", lambda *given: replace(found := honest(*given), load=found.load + 1e-3)
+    )
+    assert solve_lower(meshed, Strategy(), lambda: False).value < true.value
+
+
+def test_a_velocity_field_pays_for_missing_the_flow_rule():
+    meshed = Box.around(Problem.of(clay()), "greatest").first_mesh()
+    true = solve_upper(meshed, Strategy(), lambda: False)
+    # A footing that sinks a little into the soil does more work for the same dissipation.
+    field = replace(true.checked.field, footing=true.checked.field.footing * (1 + 1e-5))
+    assert check_velocities(meshed, field).balance.verdict()[1] > true.value
 
 
 def test_a_refined_mesh_still_tiles_each_layer(solved):
     meshed = solved[0].meshed
     finer = refined(meshed, *solved, 4 * len(meshed.mesh), Strategy())
     assert len(finer.mesh) > 3.5 * len(meshed.mesh) and finer.mesh.areas.min() > 0
-    assert np.bincount(finer.bands, finer.mesh.areas) == approx(np.bincount(meshed.bands, meshed.mesh.areas))
-    assert finer.mesh.lengths[~finer.inner].sum() == approx(meshed.domain.polygon.length)
+    assert np.bincount(finer.zones, finer.mesh.areas) == approx(np.bincount(meshed.zones, meshed.mesh.areas))
+    assert finer.mesh.lengths[~finer.inner].sum() == approx(meshed.mesh.lengths[~meshed.inner].sum())
+    assert finer.mesh.lengths[finer.contact].sum() == approx(1 + 2 * 0.3)
 
 
 @pytest.mark.parametrize("criterion", [MohrCoulomb(angle, cut) for angle in (0, 2, 35) for cut in (False, True)])

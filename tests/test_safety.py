@@ -12,8 +12,9 @@ import limitanalysis as la
 from limitanalysis.cli import app
 from limitanalysis.methods import Method
 from limitanalysis.settings import Settings
+from limitanalysis.strength.criteria import weakened
+from limitanalysis.studies.safety.acceleration import shaken
 from limitanalysis.studies.safety.search import Scale, Search, Trial
-from limitanalysis.studies.safety.study import shaken, weakened
 
 PRANDTL = 2 + math.pi
 CLAY = la.Case({"width": 2}, {"cohesion": 50})
@@ -86,22 +87,49 @@ def test_a_circle_is_bounded_above_only():
     assert found.factor_on_strength.lower is found.yield_acceleration.lower is found.stands is None
 
 
-def test_a_lower_bound_proves_nothing_unless_the_ground_stands_unloaded(monkeypatch):
+def stand_in(monkeypatch, bounds):
+    """Put a function from a case to (lower, upper, the least load that is borne) in place of every method."""
+
     def method(self, case, settings):
-        capacity, details = 5 * case.soil[0].cohesion, {"ground_stands": False}
-        return [la.Answer("bounds", kind, capacity, details=details) for kind in ("lower", "upper")]
+        lower, upper, borne = bounds(case)
+        details = {"least": {"lower": 0.0, "upper": borne}}
+        return [la.Answer("bounds", *pair, details=details) for pair in (("lower", lower), ("upper", upper))]
 
     monkeypatch.setattr(Method, "run", method)
+
+
+@pytest.mark.parametrize("borne", [None, 60.0])
+def test_a_lower_bound_proves_nothing_of_a_lighter_load(monkeypatch, borne):
+    stand_in(monkeypatch, lambda case: (5 * case.soil[0].cohesion, 5 * case.soil[0].cohesion, borne))
     found = la.safety(CLAY.with_values(vertical=100))
     assert found.factor_on_load.lower is found.factor_on_strength.lower is found.stands is None
     assert found.factor_on_strength.upper > 5 and any("not narrowed" in warning for warning in found.warnings)
+
+
+def test_an_undecided_trial_with_no_earthquake_proves_nothing(monkeypatch):
+    stand_in(monkeypatch, lambda case: (100.0, 100.0, 0.0) if case.seismic.kh else (45.0, 55.0, 0.0))
+    found = la.safety(CLAY.with_values(vertical=100, kh=0.1))
+    assert found.yield_acceleration.lower is None and any("no lower bound" in each for each in found.warnings)
+
+
+def test_the_brink_of_deep_sliding_is_tried_with_all_the_ground_shaken(monkeypatch):
+    # Deep sand slides from kh = tan 30°. This stand-in fails only just before, while nothing limits the shaking.
+    def bounds(case):
+        capacity = 10.0 if 0.55 < abs(case.seismic.kh) < 0.577 else 50 * math.exp(2 * (0.9 - abs(case.seismic.kh)))
+        return capacity, capacity, 0.0
+
+    stand_in(monkeypatch, bounds)
+    found = la.safety(CLAY.with_values(vertical=100, friction_angle=30, unit_weight=18)).yield_acceleration
+    assert found.lower <= 0.55 < found.upper < 0.577
 
 
 def test_ctrl_c_keeps_what_is_proved(monkeypatch):
     def method(self, case, settings):
         if case.soil[0].cohesion != 50:
             raise KeyboardInterrupt
-        return [la.Answer("bounds", kind, 250, details={"ground_stands": True}) for kind in ("lower", "upper")]
+        return [
+            la.Answer("bounds", kind, 250, details={"least": {"lower": 0, "upper": 0}}) for kind in ("lower", "upper")
+        ]
 
     monkeypatch.setattr(Method, "run", method)
     found = la.safety(CLAY.with_values(vertical=100))

@@ -43,5 +43,7 @@ class Scaled:
         """The solution of the program as it was given."""
         if not solution.found:
             return solution
-        duals = {batch: solution.duals[scaled] / largest for batch, (scaled, largest) in self.rows.items()}
+        duals: dict[Batch, Floats] = {
+            batch: solution.duals[scaled] / largest for batch, (scaled, largest) in self.rows.items()
+        }
         return replace(solution, x=solution.x * self.sizes, duals=duals)

@@ -55,11 +55,15 @@ def solve(program: Program, effort: Effort = _DEFAULT_EFFORT, stop: Callable[[],
 
     A stalled solve is returned as ``inaccurate``: the checks on the field decide what it is worth.
     """
+    if not program.expected:
+        return _through_cvxpy(program, effort, stop)
+    scaled = Scaled.of(program)
+    return scaled.restore(_through_cvxpy(scaled.program, effort, stop))
+
+
+def _through_cvxpy(program: Program, effort: Effort, stop: Callable[[], bool] | None) -> Solution:
     import cvxpy as cp
 
-    if program.expected:
-        scaled = Scaled.of(program)
-        return scaled.restore(solve(scaled.program, effort, stop))
     with _MODELLING:
         problem, unknowns, constraints = _model(program)
         backend = cp.SCIPY_CANON_BACKEND if any(batch.cone == "psd" for batch in program.batches) else None

@@ -144,7 +144,7 @@ class Box:
 
 
 def _main_corners(problem: Problem) -> list[tuple[tuple[float, float], float]]:
-    """Those of the ground that stand out most, and the angle of each one's fan. On a rounded or rough line it has none."""
+    """Those of the ground that stand out most, with the angle of a fan. A rounded or rough corner has none."""
     ground, tolerance = problem.profile.ground, 0.03 * problem.profile.drop
     while len(ground) > 2:
         ground = shapely.get_coordinates(shapely.LineString(ground).simplify(tolerance, preserve_topology=False))

@@ -107,7 +107,7 @@ def _is_hoop_rate(meshed: Meshed, field: Velocities) -> bool:
 
 
 def _covers(meshed: Meshed) -> bool:
-    """Whether the triangles tile the soil in the box, each within its zone, and its boundaries are what they are named."""
+    """Whether the triangles tile the soil in the box, each within its zone, and the boundaries are rightly named."""
     mesh, problem, (left, right, bottom) = meshed.mesh, meshed.problem, meshed.box.walls
     polygons, zones = meshed.box.polygons
     count, slack = len(problem.layers), 3 * problem.profile.tolerance

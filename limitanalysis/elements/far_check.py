@@ -11,8 +11,8 @@ import numpy as np
 
 from geometry.plane import Floats, cross, length, turned
 from limitanalysis.elements import bernstein
-from limitanalysis.elements.tractions import tractions
 from limitanalysis.elements.far_field import MIRROR, SURFACE, FarField
+from limitanalysis.elements.tractions import tractions
 
 #: Of the size of the stresses.
 _ROUNDING = 1e-10

@@ -19,12 +19,12 @@ from geometry.plane import Flags, Floats, Integers, cross, direction, length
 from geometry.section import on_plane
 from limitanalysis.cone.program import FIXED, Program
 from limitanalysis.cone.solver import balanced, solve_directly
-from limitanalysis.elements.tractions import force_map
 from limitanalysis.elements.box import Meshed
+from limitanalysis.elements.tractions import force_map
 from limitanalysis.strength.criterion import Strength
 
 #: What may lie beyond a seam, in place of a piece.
-SURFACE, MIRROR = -1, -2
+SURFACE, MIRROR, _BEDROCK = -1, -2, -3
 #: The greatest factor on the ground's own loads that is ever of interest.
 LARGEST_FACTOR = 100.0
 
@@ -57,31 +57,29 @@ class FarField:
             centre = profile.crest if math.isinf(profile.drop) else np.array([relief, top])
             rays[lowest] = (middles[lowest] - centre) / length(middles[lowest] - centre)[:, None]
 
-        pieces: list[tuple[int, Integers, Floats, int]] = []
+        pieces: list[tuple[int, list[int], list[Floats], int]] = []
         seams: list[tuple[int, int]] = []
         nodes, ends = mesh.edges[edges], _chain_ends(meshed)
-        for edge, (first, last), ray, zone in zip(edges, nodes, rays, zones, strict=True):
+        for edge, (first, last), ray, zone in zip(edges.tolist(), nodes.tolist(), rays, zones.tolist(), strict=True):
             follows = bool(pieces) and pieces[-1][1][1] == first
-            before, turn = (len(pieces) - 1, pieces[-1][2][1]) if follows else ends.get(first, (None, ray))
+            before, turn = (len(pieces) - 1, pieces[-1][2][1]) if follows else ends.get(first, (_BEDROCK, ray))
             if (turn != ray).any():
                 # A wedge lies in the lowest layer, and so takes the zone of the strip whose ray is not level.
-                seams.append((int(before or 0), len(pieces)))
-                before = len(pieces)
-                pieces.append((-1, np.array([first, first]), np.array([turn, ray]), zone if ray[1] else pieces[-1][3]))
-            if before is not None:
                 seams.append((before, len(pieces)))
-            pieces.append((edge, np.array([first, last]), np.array([ray, ray]), zone))
+                before = len(pieces)
+                pieces.append((-1, [first, first], [turn, ray], zone if ray[1] else pieces[-1][3]))
+            if before != _BEDROCK:
+                seams.append((before, len(pieces)))
+            pieces.append((edge, [first, last], [ray, ray], zone))
             if last in ends and last not in nodes[:, 0]:
                 after, turn = ends[last]
                 if (turn != ray).any():
                     seams.append((len(pieces) - 1, len(pieces)))
-                    pieces.append((-1, np.array([last, last]), np.array([ray, turn]), zone))
+                    pieces.append((-1, [last, last], [ray, turn], zone))
                 seams.append((len(pieces) - 1, after))
-        columns = [np.array([piece[k] for piece in pieces]) for k in range(4)]
-        shapes = ((-1,), (-1, 2), (-1, 2, 2), (-1,))
-        kinds = (int, int, float, int)
-        arrays = [each.reshape(shape).astype(kind) for each, shape, kind in zip(columns, shapes, kinds, strict=True)]
-        return cls(meshed, arrays[0], arrays[1], arrays[2], arrays[3], np.array(seams, dtype=int).reshape(-1, 2))
+        own, starts, soils = (np.array([piece[k] for piece in pieces], dtype=int) for k in (0, 1, 3))
+        sides = np.reshape([piece[2] for piece in pieces], (-1, 2, 2))
+        return cls(meshed, own, starts.reshape(-1, 2), sides, soils, np.array(seams, dtype=int).reshape(-1, 2))
 
     @property
     def strips(self) -> Flags:
@@ -96,7 +94,7 @@ class FarField:
     @cached_property
     def lowest(self) -> Flags:
         """The pieces that go down for ever."""
-        return self.rays[..., 1].any(axis=1)
+        return np.abs(self.rays[..., 1]).sum(axis=1) > 0
 
     @cached_property
     def _planes(self) -> tuple[Floats, Floats]:
@@ -150,7 +148,7 @@ class FarField:
         return -self.rays[..., 1:] * np.array([lateral, normal, shear])
 
     def _rates_under_a_face(self, asymptote: Strength) -> Floats:
-        """Seen from afar, the ground is a fan of wedges about the crest. A small program finds their strongest field."""
+        """Seen from afar, the ground is a fan of wedges about the crest. A small program finds their best field."""
         wedges = np.flatnonzero(~self.strips & self.lowest)
         rays = np.vstack([self.rays[wedges, 0], self.rays[wedges[-1], 1]])
         growth = np.r_[self.cohesion_rates[wedges, 0], self.cohesion_rates[wedges[-1], 1]]
@@ -203,11 +201,11 @@ class FarField:
         return np.where(before, self.seams[:, 0], self.seams[:, 1]), before.astype(int)
 
 
-def _chain_ends(meshed: Meshed) -> dict[int, tuple[int | None, Floats]]:
+def _chain_ends(meshed: Meshed) -> dict[int, tuple[int, Floats]]:
     """The nodes at which the cut may meet the surface or the line of symmetry, and the ray along which that goes on."""
     profile, mesh = meshed.problem.profile, meshed.mesh
     onwards = direction(-math.radians(profile.slope_angle)) if math.isinf(profile.drop) else np.array([1.0, 0.0])
-    found: dict[int, tuple[int | None, Floats]] = {}
+    found: dict[int, tuple[int, Floats]] = {}
     for node in np.intersect1d(mesh.edges[meshed.surface], mesh.edges[meshed.cut]).tolist():
         found[node] = SURFACE, np.array([-1.0, 0.0]) if mesh.points[node, 0] == meshed.box.left else onwards
     for node in np.intersect1d(mesh.edges[meshed.mirror], mesh.edges[meshed.cut]).tolist():

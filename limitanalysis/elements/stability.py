@@ -19,7 +19,7 @@ _STRATEGY = Strategy()
 
 @dataclass(frozen=True)
 class Stability:
-    """Bounds on the factor by which weight, inertia, water and surcharge can be multiplied before the ground collapses."""
+    """Bounds on the factor on weight, inertia, water and surcharge at which the ground collapses."""
 
     lower: float  #: 1 or more proves that it stands
     upper: float  #: less than 1 proves that it fails

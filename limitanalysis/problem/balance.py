@@ -96,8 +96,8 @@ class Balance:
         problem = self.problem
         powers = {"dissipation": self.dissipation, "body_forces": self.body_forces, "surcharge": self.surcharge}
         powers |= {
-            "uplift": problem.uplift @ self.motion,
-            "held": problem.held @ self.motion,
+            "uplift": float(problem.uplift @ self.motion),
+            "held": float(problem.held @ self.motion),
             "charge": self.correction,
         }
         scaled = {name: float(power * problem.force) + 0.0 for name, power in powers.items()}

@@ -50,12 +50,13 @@ def load_range(problem: Problem, *, absolute: bool = False) -> tuple[float, floa
     for limit in contact_limits(problem):
         if absolute and not limit.absolute:
             continue
-        rate, spare = problem.load @ limit.motion, limit.dissipation - (problem.held + problem.uplift) @ limit.motion
+        rate = float(problem.load @ limit.motion)
+        spare = limit.dissipation - float((problem.held + problem.uplift) @ limit.motion)
         if rate > _MARGIN:
             greatest = min(greatest, spare / rate)
         elif rate < -_MARGIN:
             least = max(least, spare / rate)
-        elif spare < -_MARGIN or limit.name == "overturning" and spare <= 0:
+        elif spare < -_MARGIN or (limit.name == "overturning" and spare <= 0):
             greatest = 0.0
         if not reason and greatest <= least:
             reason = _reason(problem, limit)

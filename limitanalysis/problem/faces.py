@@ -32,7 +32,7 @@ class Faces:
         return jumps[self.edges] - parts[self.edges] * (self.share == "rest")
 
     def inputs(self, jumps: Floats, tangents: Floats) -> Floats:
-        """The inputs of the law's form: a map of the unknowns that ``jumps`` (n, 2, m) acts on, and then of the part."""
+        """The law's inputs: a map of the unknowns that ``jumps`` (n, 2, m) acts on, and then of the part."""
         shared = np.broadcast_to(np.eye(2) * (1 if self.share == "part" else -1), (len(jumps), 2, 2))
         return self.law.jump_inputs(tangents) @ np.concatenate([jumps * (self.share != "part"), shared], axis=2)
 

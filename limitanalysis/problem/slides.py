@@ -97,7 +97,7 @@ def _surface_slide(terrain: Terrain) -> Slide | None:
     loads = loads - pressures[:, ::-1, None] * turned(along)[:, None]
     cohesion, body = terrain.cohesion(ends, zones[:, None]), terrain.body_forces[zones]
     growth = -(terrain.cohesions[zones, 1:] * turned(along)).sum(axis=1)
-    bare = ~(loads.any(axis=(1, 2)) | cohesion.any(axis=1))
+    bare = np.abs(loads).sum(axis=(1, 2)) + cohesion.sum(axis=1) == 0
     endless = math.isinf(terrain.profile.drop) & (ends[:, 1, 1] < terrain.profile.toe[1] + 1) & (along[:, 1] < 0)
     skin, deep = np.zeros((2, len(zones)), dtype=bool)
     for layer, strength in enumerate(terrain.strengths):

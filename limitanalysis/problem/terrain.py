@@ -44,7 +44,7 @@ class Terrain:
 
     @classmethod
     def under(cls, case: Case, regions: tuple[tuple[Box, ...], ...], *, loaded: bool, **more: Any) -> Self:
-        """The ground with its footing, or without. It is shaken in the first of the regions, or if there is none all."""
+        """The ground with its footing, or without. Only the first of the regions is shaken, if there are any."""
         survey = replace(case.survey, boxes=regions)
         profile = survey.profile
         if loaded:
@@ -74,8 +74,14 @@ class Terrain:
         stress += buoyant * (0.5 + section.profile.embedment * loaded)
         stress = float(stress or max(np.abs(cohesions).max(), weights.max(), surcharges[:, 2].max(), 1.0))
         surcharges[:, 2] /= stress
-        planes = cohesions / stress, pressures / stress
-        loads = weights / stress, water * unit / stress, surcharges, spreads, case.seismic.kh * (section.regions == 0)
+        planes: tuple[Any, ...] = cohesions / stress, pressures / stress
+        loads: tuple[Any, ...] = (
+            weights / stress,
+            water * unit / stress,
+            surcharges,
+            spreads,
+            case.seismic.kh * (section.regions == 0),
+        )
         return cls(case, origin, unit, stress, section, strengths, *planes, *loads, **more)
 
     @property

@@ -129,7 +129,7 @@ class Result:
 
     @property
     def bears(self) -> bool | None:
-        """Whether ``load.vertical`` is proved to be borne, or proved not to be; None if neither is, or there is none."""
+        """Whether ``load.vertical`` is proved to be borne, or not to be; None if neither, or if there is none."""
         pressure, (least, borne) = self.working_pressure, self.least
         if pressure is None:
             return None

@@ -46,7 +46,7 @@ class Along:
         return Trial(value, found.lower, found.upper, settings.gap, found.warnings, found.note)
 
     def decide(self, value: float, settings: Settings) -> Trial:
-        """Solve ever more sharply, until the case is proved to stand or to fail at a value, or nothing more is gained."""
+        """Solve ever more sharply, until the case is proved to stand or to fail at a value, or no more is gained."""
         known = [trial for trial in self.search.trials if trial.value == value]
         trial = known[-1] if known else self.attempt(value, part(settings, 0.25, COARSEST))
         while not (trial.stands or trial.fails) and trial.gap > FINEST and trial.spread <= 1.2 * trial.gap:
@@ -73,7 +73,7 @@ class Along:
         return bool(case.load.vertical and case.seismic.extent is None and shaking_of(case).boxes)
 
     def _brink(self, value: float) -> float | None:
-        """Where the default extent comes into force below a value, a little less: the case may be at its worst there."""
+        """Where the default extent comes into force below a value, a little less: the case may be worst there."""
         scale = self.search.scale
         low, high = max(scale.least, 1e-3), value
         if high <= low or not self._is_limited(high) or self._is_limited(low):
