@@ -40,6 +40,7 @@ class Settings:
     started: float = field(default_factory=time.monotonic)
     deciding: bool = False  #: whether all that is asked is if the case stands
     sensitivity: bool = True  #: whether to see what a larger seismic.extent changes; not in the trials of a study
+    known_upper: float = math.inf  #: a verified upper bound from another method, which counts towards the gap
 
     def __post_init__(self) -> None:
         if not 0 < self.gap < 2:

@@ -33,6 +33,7 @@ CASES = {
     "layers": (la.Case(STRIP, [{**CLAY, "thickness": 1.0}, {"cohesion": 5.0}]), "bounds"),
     "cliff": (la.Case(STRIP, {**CLAY, "unit_weight": 18.0}, ground=CLIFF), "bounds"),
     "tipping": (la.Case(STRIP, CLAY, load={"eccentricity": 1.2}), "bounds"),
+    "rings": (la.Case(DISC, CLAY), "bounds"),
     "family": (la.Case(DISC, CLAY, load={"eccentricity": 0.4}), "circle-families"),
     "field": (la.Case(DISC, CLAY), "circle-field"),
 }
@@ -195,6 +196,10 @@ def idle(content, arrays):
         ("spiral", setting("case", "footing", "rotation", to=False), "footing turns"),
         ("spiral", setting("0.footing", to=times(2)), "not kinematically admissible"),
         ("spiral", setting("case", "ground", "bedrock_depth", to=0.5), "bedrock"),
+        ("rings", setting("case", "load", "inclination", to=5), "no axial symmetry"),
+        ("rings", setting("case", "footing", "shape", to="strip"), "of a circle"),
+        ("rings", setting("0.hoop", to=times(1.05)), "not statically admissible"),
+        ("rings", setting("1.hoop", to=times(0.9)), "not kinematically admissible"),
         ("family", setting("0.parameters", to=times(0.9)), "prove only"),
         ("family", setting("case", "footing", "rotation", to=False), "footing turns"),
         ("family", setting("0.mechanism", to=np.array("os.system")), "not known"),
@@ -291,6 +296,12 @@ def test_fields_at_points_on_both_sides_of_a_symmetric_footing(solved):
     assert result.velocity_at([(-0.3, 0), (0.3, 0)])[:, 1] == pytest.approx([-1, -1], abs=1e-3)
     assert np.isnan(result.velocity_at((3, 1))).all() and not result.velocity_at((500, -500)).any()
     assert np.trapezoid(result.base_pressure().pressure, result.base_pressure().x) == pytest.approx(103, rel=0.05)
+
+
+def test_the_pressure_under_a_circle_adds_up_to_its_load(solved):
+    result, base = solved("rings"), solved("rings").base_pressure()
+    assert np.trapezoid(base.pressure * np.abs(base.x), base.x) == pytest.approx(result.lower, rel=0.02)
+    assert result.stress_at((0, 0))[1] == pytest.approx(-base.pressure[len(base.x) // 2], rel=1e-4)
 
 
 def test_the_velocity_of_blocks_is_that_of_their_hodograph():

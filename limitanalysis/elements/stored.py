@@ -9,7 +9,7 @@ import shapely
 from geometry.mesh.simplex import Mesh
 from limitanalysis.case.case import Case
 from limitanalysis.cone.duality import with_duals
-from limitanalysis.elements import bernstein
+from limitanalysis.elements import axial, bernstein
 from limitanalysis.elements.box import Box, Goal, Meshed
 from limitanalysis.elements.check import check_velocities
 from limitanalysis.elements.far_field import FarField
@@ -47,7 +47,9 @@ def _meshed(case: Case, arrays: Arrays) -> Meshed:
     # Only the ground by itself is ever judged before the earthquake.
     state = case.with_values(kh=0) if goal == "ground" and arrays.flag("still") and case.seismic.kh else case
     problem = Problem.of(state, loaded=goal != "ground")
-    require(problem.is_symmetric or not kinematics.revolves, "the case has no axial symmetry")
+    if kinematics.revolves:
+        require(not axial.asymmetries(case), "the case has no axial symmetry")
+        axial.require_level(case)
     left, right, bottom = arrays.floats("box", 3).tolist()
     box, points = Box(problem, goal, left, right, bottom, kinematics), arrays.floats("points", -1, 2)
     triangles = arrays.indices("triangles", len(points), -1, 3)

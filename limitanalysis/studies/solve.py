@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from limitanalysis.case.case import Case, require_case
 from limitanalysis.errors import NotApplicable
-from limitanalysis.methods import METHODS, Methods, chosen
+from limitanalysis.methods import METHODS, Method, Methods, chosen
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Progress, Settings
+from limitanalysis.studies.best import best_bounds
 
 
 def solve(
@@ -31,18 +32,20 @@ def solve(
 def run_methods(case: Case, names: Methods, settings: Settings) -> Result:
     """Run methods in turn. One that was asked for by name must apply; under ``all`` it is skipped with its reason."""
     asked, everything = chosen(names)
-    if everything:
-        methods = list(dict.fromkeys([*METHODS, *asked]))
-    else:
-        methods = asked or [m for m in METHODS if m.default and m.shape == case.footing.shape]
+    methods = list(dict.fromkeys([*METHODS * everything, *asked]))
+    found = _in_turn(case, methods, asked, settings) if methods else best_bounds(case, settings)
+    seconds = settings.time_limit if math.isfinite(settings.time_limit) else None
+    named = [method.name for method in asked] + ["all"] * everything
+    return replace(found, settings={"methods": named, "gap": settings.gap, "time_limit": seconds})
+
+
+def _in_turn(case: Case, methods: list[Method], asked: list[Method], settings: Settings) -> Result:
     answers: list[Answer] = []
     skipped = {}
     for method in methods:
         settings.report(method.name)
         try:
-            answers += method.run(
-                case, replace(settings, started=time.monotonic()) if asked or everything else settings
-            )
+            answers += method.run(case, replace(settings, started=time.monotonic()))
         except NotApplicable as error:
             if method in asked:
                 raise NotApplicable(f"{method.name} does not apply: {error}") from None
@@ -53,8 +56,6 @@ def run_methods(case: Case, names: Methods, settings: Settings) -> Result:
             skipped.update({later.name: "interrupted" for later in methods[methods.index(method) :]})
             break
     if not answers:
-        reasons = [skipped[method.name] for method in methods if method.shape == case.footing.shape]
+        reasons = [skipped[method.name] for method in methods if method.serves(case.given_footing.shape)]
         raise NotApplicable(f"no method applies: {reasons[0]}")
-    seconds = settings.time_limit if math.isfinite(settings.time_limit) else None
-    asked_for = {"methods": [method.name for method in methods], "gap": settings.gap, "time_limit": seconds}
-    return Result(case, tuple(answers), skipped, asked_for)
+    return Result(case, tuple(answers), skipped)

@@ -128,7 +128,7 @@ def sweep(
         remark(text)
     _require_own_columns(methods, plan)
     if everything:
-        methods += [m for m in METHODS if m.shape == case.given_footing.shape or "footing.shape" in plan.keys]
+        methods += [m for m in METHODS if m.serves(case.given_footing.shape) or "footing.shape" in plan.keys]
     task = Task(case, tuple(dict.fromkeys(methods)), gap, time_limit)
     with ExitStack() as stack:
         if out is None:
