@@ -20,6 +20,7 @@ from limitanalysis.elements.check import (
     check_velocities,
     stress_correction,
 )
+from limitanalysis.elements.engine import Discretised
 from limitanalysis.elements.lower import LowerProgram, Stresses
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.upper import UpperProgram
@@ -82,7 +83,7 @@ def _attempts(
             yield solver.solve(program, replace(effort, cost_scale=cost_scale), stop)
 
 
-def proved(balance: Balance, meshed: Meshed) -> float:
+def proved(balance: Balance, meshed: Discretised) -> float:
     """The upper bound that a balance gives on the goal; infinite if it gives none."""
     if not balance.admissible:
         return math.inf
