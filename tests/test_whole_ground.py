@@ -69,6 +69,11 @@ def test_an_extent_that_holds_the_collapse_is_no_matter():
     assert solved(case.with_values(extent=[60, 20])).status == "ground_unstable"
 
 
+def test_a_surcharge_is_shaken_only_within_the_extent():
+    result = solved(clay(surcharge=2, unit_weight=1, kh=0.1, extent=[9, 3], kh_structure=0), 0.2)
+    assert result.gap <= 0.2 and result.lower <= 2 + PRANDTL
+
+
 def test_an_earthquake_does_not_steady_a_slope():
     case = stored("earthquake_steadies_slope")
     assert solved(case).status == solved(case.with_values(kh=0)).status == "ground_unstable"

@@ -118,6 +118,7 @@ class Box:
         if not problem.loaded and profile.drop == 0:
             for left, right, bottom in problem.section.survey.boxes[0] if problem.shaking.boxes else ():
                 found += [Apex((x, profile.top), profile.top - bottom, 60.0) for x in (left, right)]
+        found += [Apex((x, y), self.right - self.left, 70.0) for x, y in _steps_in_load(problem).tolist()]
         corners = shapely.get_coordinates(self.polygons[0])
         found = [apex for apex in found if length(corners - apex.point).min() <= 3 * profile.tolerance]
         distinct = {int(length(corners - apex.point).argmin()): apex for apex in reversed(found)}
@@ -141,6 +142,17 @@ class Box:
             clear = shapely.distance(shapely.points(points), shapely.multilinestrings(section.borders)) > 0.4 * depths
             mesh = mesh.with_nodes(points[clear])
         return Meshed(self, *graded(mesh, self._apexes(rings), grading=0.9))
+
+
+def _steps_in_load(problem: Problem) -> Floats:
+    """The points of the surface at which its load jumps, under either extent. One edge there could not balance it."""
+    ends, zones, names = problem.section.outline
+    ends, zones = ends[names["surface"]], zones[names["surface"]]
+    pressures = length(problem.surcharge_along(ends, zones)) * (1 + problem.section.regions[zones, None])
+    loads = (pressures + problem.pressure_jumps(ends, zones, np.full(len(zones), AIR))).ravel()
+    points, node = np.unique(ends.reshape(-1, 2), axis=0, return_inverse=True)
+    means = np.bincount(node, loads) / np.bincount(node)
+    return points[np.unique(node[np.abs(loads - means[node]) > 1e-4 * np.abs(loads).max(initial=0.0)])]
 
 
 def _main_corners(problem: Problem) -> list[tuple[tuple[float, float], float]]:
