@@ -34,6 +34,7 @@ CASES = {
     "cliff": (la.Case(STRIP, {**CLAY, "unit_weight": 18.0}, ground=CLIFF), "bounds"),
     "tipping": (la.Case(STRIP, CLAY, load={"eccentricity": 1.2}), "bounds"),
     "rings": (la.Case(DISC, CLAY), "bounds"),
+    "pad": (la.Case({"width": 2.0, "shape": "square"}, CLAY), "bounds"),
     "family": (la.Case(DISC, CLAY, load={"eccentricity": 0.4}), "circle-families"),
     "field": (la.Case(DISC, CLAY), "circle-field"),
 }
@@ -45,7 +46,7 @@ def solved():
 
     def result(name):
         if name not in found:
-            found[name] = la.solve(*CASES[name], gap=0.3, time_limit=1e-3 if name == "field" else 60)
+            found[name] = la.solve(*CASES[name], gap=0.3, time_limit=1e-3 if name in ("field", "pad") else 60)
         return found[name]
 
     return result
@@ -200,6 +201,11 @@ def idle(content, arrays):
         ("rings", setting("case", "footing", "shape", to="strip"), "of a circle"),
         ("rings", setting("0.hoop", to=times(1.05)), "not statically admissible"),
         ("rings", setting("1.hoop", to=times(0.9)), "not kinematically admissible"),
+        ("pad", setting("results", 0, "capacity", to=times(1.001)), "prove only"),
+        ("pad", setting("case", "ground", "slope_angle", to=10), "level layers"),
+        ("pad", setting("0.soil", to=times(1.05)), "not statically admissible"),
+        ("pad", idle, "multipliers are not"),
+        ("pad", setting("1.points", to=times(0.99)), "not kinematically admissible|does not fit"),
         ("family", setting("0.parameters", to=times(0.9)), "prove only"),
         ("family", setting("case", "footing", "rotation", to=False), "footing turns"),
         ("family", setting("0.mechanism", to=np.array("os.system")), "not known"),
@@ -302,6 +308,17 @@ def test_the_pressure_under_a_circle_adds_up_to_its_load(solved):
     result, base = solved("rings"), solved("rings").base_pressure()
     assert np.trapezoid(base.pressure * np.abs(base.x), base.x) == pytest.approx(result.lower, rel=0.02)
     assert result.stress_at((0, 0))[1] == pytest.approx(-base.pressure[len(base.x) // 2], rel=1e-4)
+
+
+def test_the_stress_under_a_square_is_in_equilibrium_all_round(solved):
+    result, step = solved("pad"), 1e-5
+    points = np.random.default_rng(1).uniform((-1.5, -1.5, -1.5), (1.5, -0.1, 1.5), (60, 3))
+    slopes = [result.stress_at(points + step * axis) - result.stress_at(points - step * axis) for axis in np.eye(3)]
+    rows = [(0, 3, 4), (3, 1, 5), (4, 5, 2)]
+    assert np.abs(sum(slope[:, row] for slope, row in zip(slopes, rows, strict=True))).max() / step < 0.01
+    assert result.velocity_at(points * [0.5, 0, 0.5])[:, 1] == pytest.approx(-1, abs=1e-3)
+    heave = result.velocity_at([(1.2, -0.1, 0.1), (-0.1, -0.1, -1.2)])
+    assert heave[0, 0] > 0 and heave[1] == pytest.approx(heave[0, ::-1] * [-1, 1, -1])
 
 
 def test_the_velocity_of_blocks_is_that_of_their_hodograph():

@@ -82,9 +82,8 @@ def _tiles(mesh: Mesh, box: Box) -> bool:
 
 def _coefficients(meshed: Meshed, arrays: Arrays, components: int) -> tuple[np.ndarray, int]:
     soil = arrays.floats("soil", len(meshed.mesh), -1, components)
-    degree = bernstein.degree_of(soil)
-    require(1 <= degree <= _HIGHEST and soil.shape[1] == len(bernstein.powers(degree)), "it is no polynomial")
-    return soil, degree
+    require(soil.shape[1] in [len(bernstein.powers(each + 1)) for each in range(_HIGHEST)], "it is no polynomial")
+    return soil, bernstein.degree_of(soil)
 
 
 def _hoop(meshed: Meshed, arrays: Arrays, degree: int) -> np.ndarray | None:

@@ -1,6 +1,5 @@
 """Asking a result's fields for their values at points."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +18,15 @@ class BasePressure(NamedTuple):
     pore_pressure: Floats
 
 
-def at_points(function: Callable[[Floats], Floats], given: ArrayLike) -> Floats:
-    """A function of points (n, 2), for one point or an array of them of any shape."""
+def at_points(field: object, name: str, given: ArrayLike) -> Floats:
+    """A field's function of points (n, 2 or 3), for one point or an array of them of any shape."""
+    size = getattr(field, "dimensions", 2)
     try:
         points = np.asarray(given, dtype=float)
     except (TypeError, ValueError):
         points = np.zeros(0)
-    if points.shape[-1:] != (2,) or not np.isfinite(points).all():
-        raise InputError(f"points = {given!r:.60}: give one point (x, y), or an array of them, in finite numbers")
-    values = function(points.reshape(-1, 2))
+    if points.shape[-1:] != (size,) or not np.isfinite(points).all():
+        point = f"({', '.join('xyz'[:size])})"
+        raise InputError(f"points = {given!r:.60}: give one point {point}, or an array of them, in finite numbers")
+    values = getattr(field, name)(points.reshape(-1, size))
     return values.reshape(*points.shape[:-1], values.shape[1])

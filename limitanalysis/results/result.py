@@ -239,25 +239,25 @@ class Result:
         """The velocity (u, v) of the collapse at a point (x, y), or at an array of them; NaN where there is no soil."""
         from limitanalysis.results.points import at_points
 
-        return at_points(self._offering("velocity_at", "upper", method), points)
+        return at_points(self._offering("velocity_at", "upper", method), "velocity_at", points)
 
     def stress_at(self, points: ArrayLike, *, method: str | None = None) -> Floats:
         """The lower bound's effective stress (σxx, σyy, τxy), with tension positive; NaN outside its mesh."""
         from limitanalysis.results.points import at_points
 
-        return at_points(self._offering("stress_at", "lower", method), points)
+        return at_points(self._offering("stress_at", "lower", method), "stress_at", points)
 
     def base_pressure(self, *, method: str | None = None) -> BasePressure:
         """The arrays ``x``, ``pressure``, ``shear`` and ``pore_pressure`` along the base, in the lower bound."""
-        found: BasePressure = self._offering("base_pressure", "lower", method)()
+        found: BasePressure = self._offering("base_pressure", "lower", method).base_pressure()
         return found
 
     def _offering(self, name: str, kind: Kind, method: str | None) -> Any:
         answer = self.answer(method, kind)
         if not hasattr(answer.field, name):
-            cause = "has no field here" if answer.field is None else "gives its field only as a mesh: use export"
-            raise InputError(f"{name} needs a field in a section, and {answer.method} {cause}")
-        return getattr(answer.field, name)
+            cause = "has no field here" if answer.field is None else "gives that only in its mesh: use export"
+            raise InputError(f"{name} is not available: {answer.method} {cause}")
+        return answer.field
 
     def __repr__(self) -> str:
         from limitanalysis.results.summary import as_text

@@ -11,6 +11,7 @@ from geometry.solids import oriented
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.solid.meshed import Body
 from limitanalysis.elements.solid.passes import Lower, Upper
+from limitanalysis.elements.solid.sampling import sample
 from limitanalysis.problem.balance import Balance
 from limitanalysis.results.result import FieldMesh
 from limitanalysis.strength import spatial
@@ -72,6 +73,7 @@ class VelocityField:
     """The collapse. Velocities are scaled so that the power of the footing's load equals its vertical force."""
 
     picture: ClassVar[str] = "tetrahedra"
+    dimensions: ClassVar[int] = 3
     bound: Upper
     least: Balance | None = None  #: that of the collapse under too light a load, if there is one
 
@@ -84,6 +86,11 @@ class VelocityField:
     def footing(self) -> Floats:
         """The footing's velocity at the origin, and its rate of turning anticlockwise, per length."""
         return self.bound.checked.field.footing / np.array([1, 1, self.bound.meshed.problem.length])
+
+    def velocity_at(self, points: Floats) -> Floats:
+        """At points (n, 3); NaN outside the soil of the box."""
+        found, maps = sample(self.bound.meshed.moving, self.bound.checked.field.soil, points)
+        return (found[:, None] @ maps)[:, 0]
 
     def mesh(self) -> FieldMesh:
         """Velocity, the greatest rate of shear, and each cell's dissipation with that of the jumps on its faces."""
@@ -108,7 +115,14 @@ class StressField:
     """The effective stress that carries the lower bound, with tension positive."""
 
     picture: ClassVar[str] = "tetrahedra"
+    dimensions: ClassVar[int] = 3
     bound: Lower
+
+    def stress_at(self, points: Floats) -> Floats:
+        """(xx, yy, zz, xy, xz, yz) at points (n, 3); NaN outside the box."""
+        found, maps = sample(self.bound.meshed.stressed, self.bound.checked.field.soil, points)
+        tensors = maps.mT @ found[:, TENSOR] @ maps * self.bound.meshed.problem.stress
+        return tensors[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
 
     def _utilisation(self, stress: Floats, cohesion: Floats, layers: np.ndarray) -> Floats:
         radius = np.ptp(np.linalg.eigvalsh(stress[..., TENSOR]), axis=-1) / 2

@@ -9,11 +9,12 @@ import numpy as np
 
 from geometry.plane import Floats
 from limitanalysis.cone import solver
+from limitanalysis.cone.duality import flat_duals
 from limitanalysis.cone.program import Program, Solution
 from limitanalysis.elements.check import STRESS_TOLERANCE, stress_correction
 from limitanalysis.elements.passes import Stop, proved
 from limitanalysis.elements.solid.check import CheckedStresses, CheckedVelocities, check_stresses, check_velocities
-from limitanalysis.elements.solid.lower import LowerProgram
+from limitanalysis.elements.solid.lower import LowerProgram, Stresses
 from limitanalysis.elements.solid.meshed import Meshed
 from limitanalysis.elements.solid.upper import UpperProgram
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
@@ -45,6 +46,7 @@ class Lower:
     checked: CheckedStresses
     flow: Floats  #: the multipliers of the strength
     outflow: Floats  #: and of the ties to the ground beyond, in each cell
+    duals: Floats  #: all the multipliers, by which it can be checked again with no solver
 
 
 def _attempts(program: Program, stop: Stop, feasibility: float) -> Iterator[Solution]:
@@ -83,23 +85,37 @@ def solve_lower(meshed: Meshed, stop: Stop, allowance: float, *, cap: float | No
     """The best verified stress field on this mesh; with a ``cap``, for the greatest factor on the ground's loads."""
     body, degrees = meshed.stressed, meshed.degrees
     program = LowerProgram(body, degrees.stress, degrees.stress_raise, cap=cap)
-    best, least = None, cap is None and meshed.box.goal == "least"
+    best = None
     for solution in _attempts(program.program, stop, 1e-7):
         if solution.status == "infeasible" and cap is None:
             weakest = solve_lower(meshed, stop, allowance, cap=2.0)
             return weakest and replace(weakest, value=-math.inf)
         if not solution.found:
             continue
-        checked = check_stresses(body, program.stresses(solution), degrees.stress_raise)
-        claimed, flow = checked.field.load if cap is None else checked.field.factor, program.flow(solution)
-        # A least load may be none, so its residuals are set against the problem's unit of load.
-        size = max(abs(claimed), 1.0) if least else claimed
-        deformation = np.linalg.norm(flow, axis=2).sum(axis=1)
-        correction = stress_correction(checked, deformation, program.speeds(solution), size)
-        value = (-claimed if least else claimed) - correction
-        value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
-        if best is None or value > best.value:
-            best = Lower(meshed, value, correction, checked, flow, program.outflow(solution))
-        if correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
+        found = checked_lower(meshed, program, program.stresses(solution), solution, cap=cap)
+        if best is None or found.value > best.value:
+            best = found
+        size = _size(meshed, found.checked.field, cap)
+        if found.correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
             break
     return best
+
+
+def _size(meshed: Meshed, field: Stresses, cap: float | None) -> float:
+    """What residuals are set against. A least load may be none, so for that it is at least the problem's unit."""
+    if cap is not None:
+        return field.factor
+    return max(abs(field.load), 1.0) if meshed.box.goal == "least" else field.load
+
+
+def checked_lower(
+    meshed: Meshed, program: LowerProgram, field: Stresses, solution: Solution, *, cap: float | None
+) -> Lower:
+    """The bound that a stress field gives. Of the solution, only the multipliers are read."""
+    checked, flow = check_stresses(meshed.stressed, field, meshed.degrees.stress_raise), program.flow(solution)
+    deformation, size = np.linalg.norm(flow, axis=2).sum(axis=1), _size(meshed, field, cap)
+    correction = stress_correction(checked, deformation, program.speeds(solution), size)
+    value = (-field.load if cap is None and meshed.box.goal == "least" else size) - correction
+    value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
+    duals = flat_duals(program.program, solution)
+    return Lower(meshed, value, correction, checked, flow, program.outflow(solution), duals)

@@ -54,6 +54,13 @@ def first_section(box: Box, fan: Fan) -> Mesh:
     r, y = mesh.corners.mean(axis=1).T
     soil = (r > rim) | (y < 0)
     mesh = Mesh(mesh.points, mesh.triangles[soil], np.searchsorted(levels, y[soil]))
+    return from_the_edge(named(box, mesh), rim)
+
+
+def named(box: Box, section: Mesh) -> Mesh:
+    """A section of the box, with its boundaries."""
+    problem, rim, reach, bottom = box.problem, box.rim, box.reach, box.bottom
+    top = problem.profile.top * problem.is_embedded
     rock = bottom <= problem.profile.bedrock
 
     def names(ends: Floats) -> dict[str, Flags]:
@@ -62,7 +69,7 @@ def first_section(box: Box, fan: Fan) -> Mesh:
         found = {"contact": contact, "surface": (y == top).all(axis=1) & ~contact, "wall": (r == reach).all(axis=1)}
         return found | {"floor": floor & (not rock), "bedrock": floor & rock}
 
-    return from_the_edge(mesh.named(names), rim)
+    return section.named(names)
 
 
 def from_the_edge(mesh: Mesh, rim: float) -> Mesh:

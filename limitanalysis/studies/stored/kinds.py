@@ -8,6 +8,8 @@ from limitanalysis.results.proof import Storage
 KINDS = {
     "velocities": ("elements.fields:VelocityField", "elements.stored:VELOCITIES"),
     "stresses": ("elements.fields:StressField", "elements.stored:STRESSES"),
+    "solid velocities": ("elements.solid.fields:VelocityField", "elements.solid.stored:VELOCITIES"),
+    "solid stresses": ("elements.solid.fields:StressField", "elements.solid.stored:STRESSES"),
     "blocks": ("mechanisms.field:BlockField", "mechanisms.stored:BLOCKS"),
     "circle": ("circle.collapse:Collapse", "circle.stored:COLLAPSE"),
     "slip surfaces": ("published.estimate:SlipSurfaces", "published.stored:SLIP_SURFACES"),
