@@ -30,6 +30,7 @@ PLAIN = Strategy(
     stretched=False,
     growth=(1.5, 1.5),
     effort=Effort(),
+    loose=False,
     most_triangles=30_000,
 )
 LOWEST_ORDER = replace(PLAIN, velocity_degree=2, stress_degree=1, adaptive=False, most_triangles=200_000)

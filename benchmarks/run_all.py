@@ -8,7 +8,8 @@ from pathlib import Path
 def main() -> None:
     """Exit with 1 if any of them fails."""
     failed = False
-    for script in sorted(set(Path(__file__).parent.glob("*.py")) - {Path(__file__)}):
+    scripts = sorted(set(Path(__file__).parent.glob("*.py")) - {Path(__file__)})
+    for script in (each for each in scripts if "__main__" in each.read_text(encoding="utf-8")):
         print(f"\n== {script.stem}", flush=True)
         failed |= subprocess.run([sys.executable, script], check=False).returncode != 0
     sys.exit(failed)

@@ -1,29 +1,15 @@
 """The direction of imports, and who may call the solvers, meshio and matplotlib."""
 
 import ast
+import re
 
 import pytest
 from sites import ROOT
 
 import limitanalysis as la
 
-#: A part may import those on later rows, and those before it on its own row.
-ORDER = [
-    ["validation"],
-    ["__init__", "cli", "__main__"],
-    ["plots"],
-    ["studies"],
-    ["files"],
-    ["methods"],
-    ["mechanisms", "elements", "circle"],
-    ["published"],
-    ["problem"],
-    ["results"],
-    ["strength"],
-    ["cone"],
-    ["errors", "settings", "case"],
-    ["geometry"],
-]
+TABLE = (ROOT / "docs/architecture.md").read_text(encoding="utf-8").split("\n## ")[0]
+ORDER = [re.findall(r"`(\w+)`", row.split("|")[1]) for row in TABLE.splitlines() if row.startswith("| `")]
 RANKS = {part: (-row, place) for row, parts in enumerate(ORDER) for place, part in enumerate(parts)}
 SOURCES = [path for package in ("geometry", "limitanalysis", "validation") for path in (ROOT / package).rglob("*.py")]
 
@@ -45,6 +31,22 @@ def imports(path, *, at_load=False):
 def users(module):
     found = {path for path in SOURCES for name in imports(path) if f"{name}.".startswith(f"{module}.")}
     return {path.relative_to(ROOT).as_posix() for path in found}
+
+
+def test_the_manual_lists_every_part():
+    assert {part_of(path.relative_to(ROOT).with_suffix("").parts) for path in SOURCES} == set(RANKS)
+
+
+@pytest.mark.parametrize("name", ["Section", "Strength", "Problem", "Mesh", "Kinematics", "Balance", "Method"])
+def test_there_is_one_of_each_type(name):
+    assert sum(len(re.findall(rf"^class {name}\b", path.read_text(encoding="utf-8"), re.M)) for path in SOURCES) == 1
+
+
+def test_the_numerics_never_draw():
+    assert all(
+        "/plots/" in path or path.startswith("validation/") or path.endswith("result.py")
+        for path in users("matplotlib")
+    )
 
 
 def test_imports_run_one_way():

@@ -40,9 +40,10 @@ def test_a_box_that_is_far_too_small_costs_only_sharpness():
     assert 0 < lower.capacity <= 725
 
 
-def test_a_clay_slope_without_a_floor_has_taylors_stability_number():
+def test_a_clay_slope_without_a_floor_fails_as_under_a_step_of_surcharge():
+    # Seen from afar the slope is a load γH on half of the surface, and Prandtl's field has no size.
     found = ground_stability(clay(unit_weight=1, slope_angle=30, slope_height=1), Settings(0.08, NO_HURRY))
-    assert 5.1 < found.lower <= 5.525 and 5.515 <= found.upper < 6.1
+    assert found.lower <= PRANDTL <= found.upper <= 1.09 * found.lower
 
 
 @pytest.mark.parametrize(("slope", "stands"), [(22, True), (26, False)])
