@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import CaseFile, Encoding, Gap, Json, TimeLimit, prepare_folder, working_on
+from limitanalysis.cli.common import OWN_METHOD, CaseFile, Encoding, Gap, Json, TimeLimit, prepare_folder, working_on
 from limitanalysis.files.case_file import read_case
+from limitanalysis.files.method_file import read_methods
 from limitanalysis.files.output_folder import earlier_files, replace_files
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
@@ -14,26 +15,30 @@ from limitanalysis.results.result import Result
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from limitanalysis.studies import solve as study
 
-_FILES = ("result.json", "collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson")
+_FILES = ("result.json", "fields.npz", "collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson")
 
 
 def solve(
     case_file: CaseFile,
     method: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help=f"May be repeated. One of: {', '.join(NAMES)}.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help=f"May be repeated. One of: {', '.join(NAMES)}. {OWN_METHOD}"),
     ] = None,
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     json: Json = False,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the JSON, picture and mesh here.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write the JSON, fields, picture and mesh here.")
+    ] = None,
     encoding: Encoding = None,
 ) -> None:
     """Find the capacity of a footing: by default, the best verified bounds."""
     case = read_case(case_file, encoding)
+    methods = read_methods(method)
     earlier = earlier_files(out, "solve") if out is not None and out.is_dir() else set()
     prepare_folder(out, [*_FILES, *earlier, *(f"{name}.png" for name in NAMES)])
     with working_on(case_file) as progress:
-        result = study.solve(case, method, gap=gap, time_limit=time_limit, progress=progress)
+        result = study.solve(case, methods, gap=gap, time_limit=time_limit, progress=progress)
     typer.echo(json_text(result.to_dict()) if json else str(result))
     if out is not None:
         written = _write(result, out)
@@ -43,9 +48,9 @@ def solve(
 
 
 def _write(result: Result, folder: Path) -> list[str]:
-    names = ["result.json", "collapse.png"]
-    result.export(folder / names[0])
-    result.plot(folder / names[1])
+    names = ["result.json", "fields.npz", "collapse.png"]
+    result.save(folder)
+    result.plot(folder / names[-1])
     if result.field is not None:
         names.append("collapse.vtu")
         result.export(folder / names[-1])

@@ -39,9 +39,10 @@ class FarField:
     rays: Floats  #: (pieces, 2, 2)
     zones: Integers
     seams: Integers  #: (seams, 2): the pieces before and after each
+    given_rates: Floats | None = None  #: those of a stored field, which are then checked and not found
 
     @classmethod
-    def of(cls, meshed: Meshed) -> "FarField":
+    def of(cls, meshed: Meshed, rates: Floats | None = None) -> "FarField":
         """The pieces beyond a mesh's cut edges."""
         mesh, edges = meshed.mesh, np.flatnonzero(meshed.cut)
         middles, along = meshed.ends[edges].mean(axis=1), meshed.axes[edges, 0]
@@ -79,7 +80,7 @@ class FarField:
                 seams.append((len(pieces) - 1, after))
         own, starts, soils = (np.array([piece[k] for piece in pieces], dtype=int) for k in (0, 1, 3))
         sides = np.reshape([piece[2] for piece in pieces], (-1, 2, 2))
-        return cls(meshed, own, starts.reshape(-1, 2), sides, soils, np.array(seams, dtype=int).reshape(-1, 2))
+        return cls(meshed, own, starts.reshape(-1, 2), sides, soils, np.array(seams, dtype=int).reshape(-1, 2), rates)
 
     @property
     def strips(self) -> Flags:
@@ -138,6 +139,8 @@ class FarField:
     @cached_property
     def rates(self) -> Floats:
         """(pieces, 2, 3): the growth of the stress along each ray, under the ground's own loads."""
+        if self.given_rates is not None:
+            return self.given_rates
         if not self.body_forces[self.lowest].any():
             return np.zeros((len(self.edges), 2, 3))
         piece = int(self.lowest.argmax())

@@ -9,6 +9,7 @@ import numpy as np
 
 from geometry.plane import Floats
 from limitanalysis.cone import solver
+from limitanalysis.cone.duality import flat_duals
 from limitanalysis.cone.program import Program, Solution
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.check import (
@@ -19,7 +20,8 @@ from limitanalysis.elements.check import (
     check_velocities,
     stress_correction,
 )
-from limitanalysis.elements.lower import LowerProgram
+from limitanalysis.elements.engine import Discretised
+from limitanalysis.elements.lower import LowerProgram, Stresses
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.upper import UpperProgram
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, Balance
@@ -45,6 +47,16 @@ class Upper:
 
 
 @dataclass(frozen=True, eq=False)
+class Origin:
+    """What it takes, beside a stress field, to check it again with no solver."""
+
+    cuts: int
+    cap: float | None
+    rates: Floats | None  #: of a strip's far field
+    duals: Floats  #: all the multipliers
+
+
+@dataclass(frozen=True, eq=False)
 class Lower:
     """A verified lower bound. Where the mesh cannot carry the ground, it is −∞, and ``flow`` shows the place."""
 
@@ -55,6 +67,7 @@ class Lower:
     checked: CheckedStresses
     flow: Floats  #: the multipliers of the strength
     outflow: Floats  #: and of the ties to the ground beyond, on each edge
+    origin: Origin
     ceiling: float = math.inf  #: the most that the endless ground allows of a factor on its loads
 
 
@@ -70,7 +83,7 @@ def _attempts(
             yield solver.solve(program, replace(effort, cost_scale=cost_scale), stop)
 
 
-def _proved(balance: Balance, meshed: Meshed) -> float:
+def proved(balance: Balance, meshed: Discretised) -> float:
     """The upper bound that a balance gives on the goal; infinite if it gives none."""
     if not balance.admissible:
         return math.inf
@@ -98,7 +111,7 @@ def solve_upper(
         if not solution.found:
             continue
         checked = check_velocities(meshed, program.velocities(solution))
-        value = _proved(checked.balance, meshed)
+        value = proved(checked.balance, meshed)
         if value < (best.value if best else math.inf):
             best = Upper(meshed, value, checked, program.stresses(solution))
         claimed = solution.value * (2 if meshed.box.half else 1)
@@ -119,25 +132,36 @@ def solve_lower(
         # determinate there, and cannot follow the kinks.
         strategy = replace(strategy, stress_degree=3, stress_cuts=1)
     program = LowerProgram(meshed, strategy.stress_degree, strategy.stress_cuts, cap=cap)
-    best, least = None, cap is None and meshed.box.goal == "least"
+    best = None
     for solution in _attempts(program.program, strategy, stop, allowance, 1e-6, cost_scale=1.0):
         if solution.status == "infeasible" and cap is None:
             weakest = solve_lower(meshed, strategy, stop, allowance, cap=2.0)
             return weakest and replace(weakest, value=-math.inf)
         if not solution.found:
             continue
-        checked = check_stresses(meshed, program.stresses(solution), strategy.stress_cuts, program.far_field)
-        claimed, flow = checked.field.load if cap is None else checked.field.factor, program.flow(solution)
-        # A least load may be none, so its residuals are set against the problem's unit of load.
-        size = max(abs(claimed), 1.0) if least else claimed
-        correction = stress_correction(
-            checked, np.linalg.norm(flow, axis=2).sum(axis=1) * meshed.measure, program.speeds(solution), size
-        )
-        value = (-claimed if least else claimed) - correction
-        value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
-        if best is None or value > best.value:
-            ceiling = program.largest_factor
-            best = Lower(meshed, value, correction, checked, flow, program.outflow(solution), ceiling)
-        if correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
+        found = checked_lower(program, program.stresses(solution), solution)
+        if best is None or found.value > best.value:
+            best = found
+        size = _size(program, found.checked.field)
+        if found.correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
             break
     return best
+
+
+def _size(program: LowerProgram, field: Stresses) -> float:
+    """What residuals are set against. A least load may be none, so for that it is at least the problem's unit."""
+    if program.cap is not None:
+        return field.factor
+    return max(abs(field.load), 1.0) if program.meshed.box.goal == "least" else field.load
+
+
+def checked_lower(program: LowerProgram, field: Stresses, solution: Solution) -> Lower:
+    """The bound that a stress field gives. Of the solution, only the multipliers are read."""
+    meshed, far = program.meshed, program.far_field
+    checked, flow = check_stresses(meshed, field, program.cuts, far), program.flow(solution)
+    deformation, size = np.linalg.norm(flow, axis=2).sum(axis=1) * meshed.measure, _size(program, field)
+    correction = stress_correction(checked, deformation, program.speeds(solution), size)
+    value = (-field.load if program.cap is None and meshed.box.goal == "least" else size) - correction
+    value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
+    origin = Origin(program.cuts, program.cap, far.rates if far else None, flat_duals(program.program, solution))
+    return Lower(meshed, value, correction, checked, flow, program.outflow(solution), origin, program.largest_factor)
