@@ -118,6 +118,7 @@ class Box:
         if not problem.loaded and profile.drop == 0:
             for left, right, bottom in problem.section.survey.boxes[0] if problem.shaking.boxes else ():
                 found += [Apex((x, profile.top), profile.top - bottom, 60.0) for x in (left, right)]
+        found += [Apex((x, y), self.right - self.left, 70.0) for x, y in _steps_in_load(problem).tolist()]
         corners = shapely.get_coordinates(self.polygons[0])
         found = [apex for apex in found if length(corners - apex.point).min() <= 3 * profile.tolerance]
         distinct = {int(length(corners - apex.point).argmin()): apex for apex in reversed(found)}
@@ -127,14 +128,9 @@ class Box:
 
     def first_mesh(self, rings: int | None = None) -> "Meshed":
         """The mesh from which refinement starts."""
-        (polygons, zones), (left, _, _) = self.polygons, self.walls
-
-        def names(ends: Floats) -> dict[str, Flags]:
-            found, mirror = self.problem.section.boundaries(ends, self.walls), (ends[..., 0] == left).all(axis=1)
-            return found | {"cut": found["cut"] & ~(mirror & self.half), "mirror": mirror & self.half}
-
+        polygons, zones = self.polygons
         mesh = Mesh.of(polygons)
-        mesh = replace(mesh, regions=zones[mesh.regions]).named(names)
+        mesh = self.named(replace(mesh, regions=zones[mesh.regions]))
         if self.problem.profile.is_detailed:
             points, section = under_line(self.problem.profile.ground), self.problem.section
             depths = shapely.distance(shapely.points(points), shapely.linestrings(self.problem.profile.ground))
@@ -142,9 +138,30 @@ class Box:
             mesh = mesh.with_nodes(points[clear])
         return Meshed(self, *graded(mesh, self._apexes(rings), grading=0.9))
 
+    def named(self, mesh: Mesh) -> Mesh:
+        """A mesh of the box, with its boundaries."""
+        left = self.walls[0]
+
+        def names(ends: Floats) -> dict[str, Flags]:
+            found, mirror = self.problem.section.boundaries(ends, self.walls), (ends[..., 0] == left).all(axis=1)
+            return found | {"cut": found["cut"] & ~(mirror & self.half), "mirror": mirror & self.half}
+
+        return mesh.named(names)
+
+
+def _steps_in_load(problem: Problem) -> Floats:
+    """The points of the surface at which its load jumps, under either extent. One edge there could not balance it."""
+    ends, zones, names = problem.section.outline
+    ends, zones = ends[names["surface"]], zones[names["surface"]]
+    pressures = length(problem.surcharge_along(ends, zones)) * (1 + problem.section.regions[zones, None])
+    loads = (pressures + problem.pressure_jumps(ends, zones, np.full(len(zones), AIR))).ravel()
+    points, node = np.unique(ends.reshape(-1, 2), axis=0, return_inverse=True)
+    means = np.bincount(node, loads) / np.bincount(node)
+    return points[np.unique(node[np.abs(loads - means[node]) > 1e-4 * np.abs(loads).max(initial=0.0)])]
+
 
 def _main_corners(problem: Problem) -> list[tuple[tuple[float, float], float]]:
-    """Those of the ground that stand out most, and the angle of each one's fan. On a rounded or rough line it has none."""
+    """Those of the ground that stand out most, with the angle of a fan. A rounded or rough corner has none."""
     ground, tolerance = problem.profile.ground, 0.03 * problem.profile.drop
     while len(ground) > 2:
         ground = shapely.get_coordinates(shapely.LineString(ground).simplify(tolerance, preserve_topology=False))

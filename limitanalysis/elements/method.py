@@ -4,21 +4,19 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from limitanalysis.case.case import Case
 from limitanalysis.elements import axial
 from limitanalysis.elements.bracket import Bracket, Target, is_enough, narrow
 from limitanalysis.elements.engine import Engine
 from limitanalysis.elements.extent import extent_warning
 from limitanalysis.elements.least import LeastLoad, least_load
-from limitanalysis.elements.passes import Upper
-from limitanalysis.elements.stability import Stability, ground_stability, is_steadied
+from limitanalysis.elements.stability import Stability, ground_stability, is_steadied, needs_footprint
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles import TRIANGLES
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer, Status, relative_gap
+from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
@@ -71,7 +69,7 @@ def bracketed(case: Case, settings: Settings, strategy: Strategy, engine: Engine
 
     def describe(bracket: Bracket) -> str:
         lower, upper, gap = best(bracket)
-        return f"bounds: {lower:.5g} to {upper:.5g} {case.unit_system.stress}, gap {100 * gap:.2f} %"
+        return f"bounds: {' to '.join(span(lower, upper))} {case.unit_system.stress}, gap {100 * gap:.2f} %"
 
     # What follows the bracket needs a little of the time too.
     main = replace(settings, time_limit=settings.time_limit * (0.75 if problem.shaking.boxes else 0.95))
@@ -95,7 +93,7 @@ def bracketed(case: Case, settings: Settings, strategy: Strategy, engine: Engine
         bracket.ending = "interrupt"
     if bracket.ending != "gap":
         warnings.insert(0, f"The gap of {100 * settings.gap:.3g} % was not reached: {_REMEDIES[bracket.ending]}")
-    answers = _answers(bracket, least, stands=ground.stability.lower >= 1)
+    answers = _answers(bracket, least, ground.stability)
     return [_with_shaking(replace(each, warnings=tuple(warnings)), problem) for each in answers]
 
 
@@ -115,7 +113,7 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
         if stability.reason:
             note = f"with no footing{when}, {stability.reason}."
             return _Ground(stability, collapse=Answer("bounds", "upper", 0.0, "ground_unstable", note=note))
-        if collapse and not _needs_footprint(collapse, problem):
+        if collapse and not needs_footprint(collapse, problem):
             share = math.floor(100 * stability.upper) + 1
             note = f"with no footing{when}, the ground collapses under {share} % of its own loads."
             answer = replace(TRIANGLES.upper_answer(collapse), capacity=0.0, status="ground_unstable", note=note)
@@ -128,24 +126,13 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
         elif stability.lower < 1:
             warnings = [
                 f"The ground may fail with no footing on it{when}: the factor on its own loads at collapse lies "
-                f"between {stability.lower:.3g} and {stability.upper:.3g}."
+                "between {} and {}.".format(*span(stability.lower, stability.upper, figures=3))
             ]
         found = _Ground(found.stability if number else stability, (*found.warnings, *warnings))
     return found
 
 
-def _needs_footprint(collapse: Upper, problem: Problem) -> bool:
-    """Whether soil or surcharge moves that is not there once the footing is. Then only the loaded ground can tell."""
-    if problem.case.given_footing.shape != "strip":
-        return False  # the ground fails all along z, and a pad is in the way of little of it
-    corners = problem.from_case(collapse.meshed.problem.to_case(collapse.meshed.mesh.corners))
-    (left, _), (right, top) = corners.min(axis=1).T, corners.max(axis=1).T
-    speeds = np.abs(collapse.checked.field.soil).max(axis=(1, 2))
-    moves = speeds[(left < 0.5) & (right > -0.5) & (top >= -1e-6)].max(initial=0.0) > 1e-3 * speeds.max()
-    return bool(moves and problem.displaces)
-
-
-def _answers(bracket: Bracket, least: LeastLoad, *, stands: bool) -> list[Answer]:
+def _answers(bracket: Bracket, least: LeastLoad, ground: Stability) -> list[Answer]:
     engine, problem = bracket.engine, bracket.meshed.problem
     history = [
         {
@@ -157,11 +144,16 @@ def _answers(bracket: Bracket, least: LeastLoad, *, stands: bool) -> list[Answer
         for count, seconds, low, high in bracket.history
     ]
     details: dict[str, Any] = {"box": engine.limits(bracket.meshed.box), "ended_by": bracket.ending}
-    details |= {"ground_stands": stands, "least": least.to_dict(problem), "history": history}
+    details |= {"ground_stands": ground.lower >= 1, "least": least.to_dict(problem), "history": history}
     answers = [
         engine.lower_answer(bracket.lower) if bracket.lower else Answer("bounds", "lower", None, "failed"),
         engine.upper_answer(bracket.upper, least.balance)
         if bracket.upper
         else Answer("bounds", "upper", None, "failed"),
     ]
+    shown = [engine.lower_answer(least.stresses)] if least.stresses else []
+    shown += [engine.upper_answer(least.collapse)] if least.collapse else []
+    if ground.bracket and ground.lower >= 1:
+        shown.append(ground.bracket.engine.lower_answer(ground.bracket.lower))
+    answers[0] = replace(answers[0], evidence=tuple(each.field for each in shown if each.field))
     return [replace(each, details={**each.details, **details}) for each in answers]

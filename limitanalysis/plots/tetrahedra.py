@@ -19,11 +19,11 @@ from limitanalysis.results.result import Answer, Result
 #: From (x, y, z) to the page. The far half of the ground has z < 0.
 _VIEW = np.array([[1.0, 0], [0, 1], [-0.25, -0.55]])
 #: Soil that moves at less than this share of the footing's speed is shown at rest.
-_AT_REST = 0.03
+_AT_REST = 0.02
 
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
-    """The speed of the collapse, or the utilisation of the stress field; and the pressure that bears the lower bound."""
+    """The speed of the collapse, or the utilisation of the stress field; and the lower bound's contact pressure."""
     field, case = answer.field, result.case
     assert isinstance(field, VelocityField | StressField)
     stresses = [each.field for each in result.results if isinstance(each.field, StressField)]
@@ -31,9 +31,8 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     triangles, values = field.skin()
     if isinstance(field, VelocityField):
         u, v, turning = field.footing
-        velocities = values / (
-            np.hypot(u, abs(v) + abs(turning) * case.given_footing.width / 2) or np.abs(values).max()
-        )
+        fastest = np.hypot(u, abs(v) + abs(turning) * case.given_footing.width / 2)
+        velocities = values / (fastest or np.abs(values).max())
         values = np.linalg.norm(velocities, axis=1)
         shown, label, colours = values > _AT_REST, "speed, over that of the footing's fastest point", "YlGnBu"
         block = _block(case, triangles[values > 2 * _AT_REST])

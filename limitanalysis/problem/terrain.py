@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import shapely
 
-from geometry.plane import Floats, Integers, length
+from geometry.plane import Flags, Floats, Integers, length
 from geometry.profile import Profile
 from geometry.section import Box, Section, on_plane
 from geometry.survey import heights
@@ -44,7 +45,7 @@ class Terrain:
 
     @classmethod
     def under(cls, case: Case, regions: tuple[tuple[Box, ...], ...], *, loaded: bool, **more: Any) -> Self:
-        """The ground with its footing, or without. It is shaken in the first of the regions, or if there is none all."""
+        """The ground with its footing, or without. Only the first of the regions is shaken, if there are any."""
         survey = replace(case.survey, boxes=regions)
         profile = survey.profile
         if loaded:
@@ -74,8 +75,14 @@ class Terrain:
         stress += buoyant * (0.5 + section.profile.embedment * loaded)
         stress = float(stress or max(np.abs(cohesions).max(), weights.max(), surcharges[:, 2].max(), 1.0))
         surcharges[:, 2] /= stress
-        planes = cohesions / stress, pressures / stress
-        loads = weights / stress, water * unit / stress, surcharges, spreads, case.seismic.kh * (section.regions == 0)
+        planes: tuple[Any, ...] = cohesions / stress, pressures / stress
+        loads: tuple[Any, ...] = (
+            weights / stress,
+            water * unit / stress,
+            surcharges,
+            spreads,
+            case.seismic.kh * (section.regions == 0),
+        )
         return cls(case, origin, unit, stress, section, strengths, *planes, *loads, **more)
 
     @property
@@ -95,6 +102,13 @@ class Terrain:
     def to_case(self, points: Floats) -> Floats:
         """Points in the case's coordinates."""
         return points * self.length + self.origin
+
+    def in_soil(self, points: Floats) -> Flags:
+        """Which points (n, 2) of the case lie in the soil or on its outline."""
+        local = self.from_case(points)
+        reach = np.abs(local).max(initial=0.0) + 1
+        soil = self.profile.soil(-reach, reach, -reach)
+        return shapely.dwithin(soil, shapely.points(local), self.profile.tolerance)
 
     def from_case(self, points: Floats) -> Floats:
         """Points of the case in these coordinates."""

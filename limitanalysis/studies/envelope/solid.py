@@ -14,7 +14,7 @@ from limitanalysis.studies.envelope.strip import StripSource
 
 
 def sources(cases: Sequence[Case], methods: Sequence[str], named: Sequence[str], *, inner: bool) -> list[Source]:
-    """One for each case. A circle on clay has quicker mechanisms of its own, and needs the bracket only for safe loads."""
+    """One for each case. A circle on clay has quicker mechanisms, and needs the bracket only for safe loads."""
     own = [name for name in methods if name != "bounds"]
     try:
         if own:
