@@ -24,7 +24,7 @@ def envelope(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help=f"Repeatable: circle-families, circle-field; fan, spiral, bounds. All if absent. {OWN_METHOD}",
+            help=f"Repeatable: bounds; circle-families, circle-field; fan, spiral. All if absent. {OWN_METHOD}",
         ),
     ] = None,
     kh: Annotated[

@@ -93,6 +93,8 @@ def _from_afar(case: Case) -> Case:
 
 def needs_footprint(collapse: Upper, problem: Problem) -> bool:
     """Whether soil or surcharge moves that is not there once the footing is. Then only the loaded ground can tell."""
+    if problem.case.given_footing.shape != "strip":
+        return False  # the ground fails all along z, and a pad is in the way of little of it
     corners = problem.from_case(collapse.meshed.problem.to_case(collapse.meshed.mesh.corners))
     (left, _), (right, top) = corners.min(axis=1).T, corners.max(axis=1).T
     speeds = np.abs(collapse.checked.field.soil).max(axis=(1, 2))

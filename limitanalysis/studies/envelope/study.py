@@ -86,7 +86,9 @@ def envelope(
     return Envelope(case, levels, request, _refine(standing, request), curves)
 
 
-def _sources(cases: list[Case], methods: list[str], families: list[Method], named: list[str], *, inner: bool) -> list[Source]:
+def _sources(
+    cases: list[Case], methods: list[str], families: list[Method], named: list[str], *, inner: bool
+) -> list[Source]:
     from limitanalysis.studies.envelope import solid, strip
 
     if cases[0].given_footing.shape == "strip":

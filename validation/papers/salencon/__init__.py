@@ -34,6 +34,7 @@ PAPER = Paper(
         Table("Text", "The worked example, sliding, and collapse at F = 0.5", tables.statements, "stated"),
         Table("Claim", "Inertia is negligible while N < N max / 2.5: capacity left", tables.negligible, "claimed"),
         Table("Static", "The free field under a vertical load", tables.static, "exact"),
+        Table("Safe side", "Lower bounds under inertia, at k = 1 and F = 0.25", tables.safe_side, "families"),
     ),
     known=read_known(__name__),
     charts=(Chart("Figures 6 and 7: the families' N–V and N–M diagrams, with tension cut-off.", _diagrams),),

@@ -1,0 +1,193 @@
+"""Circles, squares and rectangles by tetrahedra, on the coarsest meshes, against outside values."""
+
+import math
+from dataclasses import replace
+
+import meshio
+import numpy as np
+import pytest
+from sites import EXAMPLES
+
+import limitanalysis as la
+from limitanalysis.elements.solid import sizes
+from limitanalysis.elements.solid.box import Box
+from limitanalysis.elements.solid.cover import covers
+from limitanalysis.elements.solid.meshed import Degrees
+from limitanalysis.elements.solid.method import bounds
+from limitanalysis.elements.solid.passes import solve_lower, solve_upper
+from limitanalysis.elements.strategy import Strategy
+from limitanalysis.errors import NotApplicable
+from limitanalysis.problem.problem import Problem
+from limitanalysis.results.result import Result
+from limitanalysis.settings import Settings
+
+SQUARE = la.Case({"shape": "square", "width": 2}, {"cohesion": 1})
+CIRCLE = SQUARE.with_values(shape="circle")
+
+
+def first_pass(case):
+    return Result(case, tuple(bounds(case, Settings(1.9, 1e-3, threads=1))))
+
+
+def first_mesh(case):
+    return sizes.first_mesh(Box.around(Problem.of(case), "greatest"))
+
+
+def cheapest(case):
+    meshed = replace(first_mesh(case), degrees=Degrees(1, 2))
+    return [solve(meshed, lambda: False, 0.01).value * meshed.problem.stress for solve in (solve_lower, solve_upper)]
+
+
+@pytest.fixture(scope="module")
+def square():
+    return la.solve(SQUARE, gap=0.13, time_limit=600)
+
+
+def test_a_rough_square_on_clay(square):
+    # An independent finite-element calculation brackets it between 5.654 and 5.878.
+    assert square.lower < 5.878 and square.upper > 5.654 and square.gap <= 0.13
+    assert square.answer().details["tetrahedra"] > square.answer().details["history"][0]["tetrahedra"]
+
+
+@pytest.mark.parametrize(
+    ("values", "exact", "gap"),
+    [
+        ({}, 6.05, 0.2),  # Eason and Shield
+        ({"roughness": 0, "surcharge": 2, "unit_weight": 3}, 5.69 + 2, 0.2),  # Shield
+        ({"cohesion": 0, "friction_angle": 30, "unit_weight": 1}, 15.5, 1.0),  # Martin
+    ],
+)
+def test_a_circle_holds_the_exact_value(values, exact, gap):
+    result = first_pass(CIRCLE.with_values(values))
+    assert result.lower <= exact <= result.upper and result.gap < gap
+
+
+def test_an_embedded_circle_in_wet_layers_overlaps_axial_symmetry():
+    layers = [{"cohesion": 8, "friction_angle": 15, "unit_weight": 18, "thickness": 2}, {"cohesion": 20}]
+    footing = {"shape": "circle", "width": 2, "embedment": 0.6, "roughness": 0.7}
+    case = la.Case(footing, layers, ground={"water_depth": 0, "bedrock_depth": 3})
+    (lower, upper), axial = cheapest(case), la.solve(case, gap=0.1, time_limit=600)
+    assert 0.6 * axial.lower < lower <= axial.upper and axial.lower <= upper < 1.6 * axial.upper
+
+
+def test_a_long_rectangle_is_nearly_a_strip_whichever_way_it_lies():
+    along, across = (
+        first_pass(SQUARE.with_values(shape="rectangle", width=width, length=length))
+        for width, length in ((1, 40), (40, 1))
+    )
+    for result in (along, across):
+        assert 4.7 < result.lower <= 1.01 * (2 + math.pi) and 2 + math.pi <= result.upper < 5.7
+
+
+def test_a_square_slides_under_the_strength_of_its_base():
+    lower, upper = cheapest(SQUARE.with_values(vertical=1, horizontal=2, roughness=0.5))
+    assert lower <= 0.25 <= upper and upper - lower < 0.003
+
+
+def test_the_polygons_of_a_sliding_disc_lie_within_and_around_it():
+    # The surcharge stands for the contact in the slivers, and must add nothing to the shear.
+    lower, upper = cheapest(CIRCLE.with_values(vertical=1, horizontal=1, roughness=0.5, surcharge=1))
+    assert lower == pytest.approx(0.5 * math.sqrt(8) / math.pi, rel=0.01)
+    assert upper == pytest.approx(0.5 * 8 * math.tan(math.pi / 8) / math.pi, rel=0.01)
+
+
+def test_the_tank_lies_under_the_bound_of_fourier_modes():
+    lower, upper = cheapest(la.read_case(EXAMPLES / "tank_on_clay.toml"))
+    assert 90 < lower < 165.7 and 126 < upper < 260
+
+
+def test_standing_water_floats_a_light_square():
+    result = first_pass(SQUARE.with_values(cohesion=10, unit_weight=18, water_depth=-2))
+    assert result.least == pytest.approx((19.62, 19.62), rel=0.02) and result.least[0] <= result.least[1]
+    assert result.lower < 62.2 + 19.62 and result.upper > 55.2 + 19.62
+
+
+@pytest.mark.parametrize("footing", [{"shape": "circle"}, {"shape": "rectangle", "length": 0.9, "embedment": 0.5}])
+def test_the_cells_follow_the_extent_to_infinity(footing):
+    case = SQUARE.with_values({**footing, "cohesion": 20, "unit_weight": 18, "kh": 0.2, "extent": (3.3, 1.7)})
+    meshed = first_mesh(case)
+    wider = replace(meshed, box=replace(meshed.box, problem=meshed.problem.more_widely_shaken()))
+    for each, (half, depth) in ((meshed, (3.3, 1.7)), (wider, (4.95, 2.55))):
+        body, top = each.stressed, each.problem.profile.top
+        assert covers(body, whole=True) and covers(each.moving, whole=False)
+        # Far along z, the shaken cells are prisms that fill the extent's section.
+        along_z = (body.mesh.endless[body.mesh.cells].sum(axis=1) == 1) & (body.mesh.corners == [0, 0, 1]).all(2).any(1)
+        shaken = 3 * body.mesh.volumes[along_z & (body.body_forces[:, 0] > 0)].sum()
+        assert shaken * 4 == pytest.approx(2 * half * depth) and top == footing.get("embedment", 0) / 2
+
+
+def test_ground_that_slides_all_along_z_bears_no_pad():
+    case = SQUARE.with_values(cohesion=10, unit_weight=18, kh=0.3, extent=(40, 10), embedment=0.5)
+    assert la.solve(case, gap=1.9).status == "ground_unstable"
+
+
+@pytest.mark.parametrize(
+    ("values", "key"),
+    [
+        ({"slope_angle": 10}, "ground.slope_angle"),
+        ({"soil.1.anisotropy.extension": 0.5, "soil.1.anisotropy.shear": 0.7}, "soil.anisotropy"),
+        ({"ground.surface": [[-9, 0], [9, 1]], "footing.x": 0}, "ground.surface"),
+        ({"shape": "rectangle", "length": 1000}, "footing.length"),
+        ({"kh": 0.1, "extent": (0.5, 1)}, "seismic.extent"),
+        ({"shape": "circle", "roughness": 0, "surcharge": 1, "kh": 0.1, "kh_structure": 0}, "footing.roughness"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(values, key):
+    with pytest.raises(NotApplicable, match=key):
+        la.solve(SQUARE.with_values(values), "bounds")
+
+
+def test_a_length_belongs_to_a_rectangle():
+    pad = la.read_case(EXAMPLES / "pad_on_layers.toml")
+    assert (pad.base_area, SQUARE.base_area, pad.force_unit) == (6, 4, "kN") and la.Case(**pad.to_dict()) == pad
+    for values in ({"length": 3}, {"shape": "rectangle"}):
+        with pytest.raises(la.InputError, match=r"footing\.length"):
+            SQUARE.with_values(values)
+
+
+def test_a_size_that_would_not_fit_is_never_started(monkeypatch):
+    meshed = first_mesh(SQUARE)
+    monkeypatch.setattr(sizes, "_MOST_MEMORY", sizes.memory(meshed) + 1e-6)
+    assert sizes.refined(meshed, None, None, 2.0, Strategy()) is meshed
+    with pytest.raises(NotApplicable, match="GB"):
+        la.solve(la.read_case(EXAMPLES / "pad_on_layers.toml"), "bounds")
+
+
+def test_ctrl_c_keeps_the_best():
+    def interrupt(line):
+        if "tetrahedra" in line:
+            raise KeyboardInterrupt
+
+    result = la.solve(SQUARE, gap=0.01, time_limit=600, progress=interrupt)
+    assert result.lower < 5.878 and result.upper > 5.654 and result.answer().details["ended_by"] == "interrupt"
+
+
+def test_pictures_and_meshes_show_the_whole_footing(square, tmp_path):
+    square.plot(tmp_path / "pad.png")
+    triangles, pressures = square.answer(kind="lower").field.contact_pressure()
+    areas = np.abs(np.linalg.det(triangles[:, 1:] - triangles[:, :1])) / 2
+    assert areas.sum() == pytest.approx(4) and areas @ pressures == pytest.approx(4 * square.lower, rel=0.01)
+    square.export(tmp_path / "collapse.vtu")
+    square.export(tmp_path / "stress.vtu", kind="lower")
+    collapse, stress = meshio.read(tmp_path / "collapse.vtu"), meshio.read(tmp_path / "stress.vtu")
+    volume = np.linalg.det(np.diff(collapse.points[collapse.cells_dict["tetra"]], axis=1)).sum() / 6
+    assert volume == pytest.approx(np.ptp(collapse.points, axis=0).prod())
+    assert collapse.cell_data["dissipation"][0].sum() == pytest.approx(4 * square.upper, rel=0.01)
+    assert 0.99 < stress.point_data["utilisation"].max() < 1 + 1e-4
+
+
+def test_the_studies_take_a_square():
+    rows = la.sweep(SQUARE, vary={"cohesion": [2]}, gap=0.3).rows
+    assert rows[0]["lower"] < 2 * 5.878 and rows[0]["upper"] > 2 * 5.654
+    found = la.safety(SQUARE.with_values(vertical=30), gap=0.3, time_limit=600)
+    assert found.on_load.lower < 4 * 5.878 / 30 and found.on_strength.upper > 4 * 5.654 / 30
+    assert found.on_strength.upper < 1 and found.yield_acceleration.upper == 0
+
+
+@pytest.mark.parametrize("case", [SQUARE, CIRCLE], ids=["square", "circle"])
+def test_an_envelope_has_an_inner_boundary(case):
+    method = ["bounds", "circle-families"][: 1 + (case is CIRCLE)]
+    found = la.envelope(case, method, diagram="N-V", inner=True, points=4, gap=0.3, time_limit=1e-3)
+    (diagram,) = found.diagrams
+    assert 5 < diagram.inner[:, 0].max() / case.base_area < 6.05 < diagram.outer[:, 0].max() / case.base_area
+    assert found.labels()[2].endswith("m)") and "/m" not in found.labels()[2]
