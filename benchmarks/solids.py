@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from circle import peak_memory
 
 import limitanalysis as la
 from limitanalysis.elements.solid.method import bounds
@@ -67,6 +68,7 @@ def target(name: str, share: float) -> bool:
     result = best_bounds(case, settings)
     for step in result.answer("bounds").details["history"]:
         print(f"    {step['seconds']:6.1f} s {step['tetrahedra']:5} tetrahedra  {step['lower']} to {step['upper']}")
+    print(f"    peak memory {peak_memory()}")
     (lower, upper), holds = ends(result), result.status == "ok" and overlap(ends(result), known)
     print(
         f"{name}: {lower:.4g} to {upper:.4g} ({result.answer().method}) {'overlaps' if holds else 'MISSES'} {known}; "

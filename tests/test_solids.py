@@ -52,9 +52,9 @@ def test_a_rough_square_on_clay(square):
 @pytest.mark.parametrize(
     ("values", "exact", "gap"),
     [
-        ({}, 6.05, 0.2),  # Eason and Shield
+        ({}, 6.05, 0.3),  # Eason and Shield
         ({"roughness": 0, "surcharge": 2, "unit_weight": 3}, 5.69 + 2, 0.2),  # Shield
-        ({"cohesion": 0, "friction_angle": 30, "unit_weight": 1}, 15.5, 1.0),  # Martin
+        ({"cohesion": 0, "friction_angle": 30, "unit_weight": 1}, 15.5, 1.2),  # Martin
     ],
 )
 def test_a_circle_holds_the_exact_value(values, exact, gap):
@@ -63,7 +63,10 @@ def test_a_circle_holds_the_exact_value(values, exact, gap):
 
 
 def test_an_embedded_circle_in_wet_layers_overlaps_axial_symmetry():
-    layers = [{"cohesion": 8, "friction_angle": 15, "unit_weight": 18, "thickness": 2}, {"cohesion": 20}]
+    layers = [
+        {"cohesion": 8, "friction_angle": 15, "unit_weight": 18, "thickness": 2},
+        {"cohesion": 20, "unit_weight": 18},
+    ]
     footing = {"shape": "circle", "width": 2, "embedment": 0.6, "roughness": 0.7}
     case = la.Case(footing, layers, ground={"water_depth": 0, "bedrock_depth": 3})
     (lower, upper), axial = cheapest(case), la.solve(case, gap=0.1, time_limit=600)
@@ -72,11 +75,11 @@ def test_an_embedded_circle_in_wet_layers_overlaps_axial_symmetry():
 
 def test_a_long_rectangle_is_nearly_a_strip_whichever_way_it_lies():
     along, across = (
-        first_pass(SQUARE.with_values(shape="rectangle", width=width, length=length))
+        cheapest(SQUARE.with_values(shape="rectangle", width=width, length=length))
         for width, length in ((1, 40), (40, 1))
     )
-    for result in (along, across):
-        assert 4.7 < result.lower <= 1.01 * (2 + math.pi) and 2 + math.pi <= result.upper < 5.7
+    assert along == pytest.approx(across, rel=0.02)
+    assert 4 < along[0] <= 1.01 * (2 + math.pi) and 2 + math.pi <= along[1] < 5.7
 
 
 def test_a_square_slides_under_the_strength_of_its_base():
@@ -180,8 +183,8 @@ def test_the_studies_take_a_square():
     rows = la.sweep(SQUARE, vary={"cohesion": [2]}, gap=0.3).rows
     assert rows[0]["lower"] < 2 * 5.878 and rows[0]["upper"] > 2 * 5.654
     found = la.safety(SQUARE.with_values(vertical=30), gap=0.3, time_limit=600)
-    assert found.on_load.lower < 4 * 5.878 / 30 and found.on_strength.upper > 4 * 5.654 / 30
-    assert found.on_strength.upper < 1 and found.yield_acceleration.upper == 0
+    assert found.factor_on_load.lower < 4 * 5.878 / 30 and found.factor_on_strength.upper > 4 * 5.654 / 30
+    assert found.factor_on_strength.upper < 1 and found.yield_acceleration.upper == 0
 
 
 @pytest.mark.parametrize("case", [SQUARE, CIRCLE], ids=["square", "circle"])

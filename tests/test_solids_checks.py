@@ -74,7 +74,9 @@ def test_shear_on_a_mirror_and_a_load_on_the_surface():
 
 def test_a_stress_beyond_the_strength():
     body, field = stresses()
-    assert check_stresses(body, replace(field, soil=1.05 * field.soil), 0).excess.max() > 0.02
+    assert check_stresses(body, replace(field, soil=1.05 * field.soil), 0).excess.max() == pytest.approx(
+        0.05 * 10 / 28, 0.01
+    )
 
 
 def test_a_contact_beyond_its_strength():

@@ -191,7 +191,7 @@ class Body:
     @cached_property
     def arcs(self) -> Floats:
         """(cells, 2, 3): a circle's normals at the two ends of each cell's sector."""
-        step = math.atan2(*self.plan.steps[1, ::-1])
+        step = math.atan2(*self.plan.steps[1, ::-1]) if self.box.is_round else math.pi
         first = np.floor(np.arctan2(self.mesh.centres[:, 2], self.mesh.centres[:, 0]) / step)
         return np.insert(direction((first[:, None] + np.arange(2)) * step), 1, 0.0, axis=2)
 

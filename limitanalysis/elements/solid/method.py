@@ -2,7 +2,6 @@
 
 from limitanalysis.case.case import Case
 from limitanalysis.elements.method import bracketed
-from limitanalysis.elements.solid.box import BESIDE
 from limitanalysis.elements.solid.check import slivers_are_borne
 from limitanalysis.elements.solid.engine import SOLIDS
 from limitanalysis.elements.strategy import Strategy
@@ -15,6 +14,8 @@ from limitanalysis.settings import Settings
 
 #: The most times by which a rectangle's longer side may exceed its shorter.
 _SLENDEREST = 100.0
+#: The least half-width of an extent, in widths. It holds the polygon around a circle.
+_NARROWEST = 0.55
 _STRATEGY = Strategy(growth=(1.6, 2.4))
 
 
@@ -36,8 +37,8 @@ def require_solid(case: Case) -> None:
         )
     if not 1 / _SLENDEREST <= (footing.length or footing.width) / footing.width <= _SLENDEREST:
         raise NotApplicable(f"footing.length = {footing.length:g}: it must be within {_SLENDEREST:g} times the width")
-    if case.seismic.kh and case.seismic.extent and case.seismic.extent[0] <= 1.01 * BESIDE * footing.width:
-        raise NotApplicable(f"seismic.extent: under a {footing.shape} its half-width must reach beyond the footing")
+    if case.seismic.kh and case.seismic.extent and case.seismic.extent[0] <= _NARROWEST * footing.width:
+        raise NotApplicable(f"seismic.extent: its half-width must be more than {_NARROWEST:g} × footing.width")
     problem = Problem.of(case)
     if not (slivers_are_borne(problem) or slide(problem) or unbearable(problem)):
         raise NotApplicable(

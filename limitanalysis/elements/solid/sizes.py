@@ -22,7 +22,7 @@ COST = 1.35
 #: The most work of a first pass that has more than the least degrees: a few seconds.
 _FIRST_WORK = 4000
 #: The memory that the two programs take together, in GB, is under this × their work to the power ``COST``.
-_MEMORY, _MOST_MEMORY = 1.0e-6, 3.5
+_MEMORY, _MOST_MEMORY = 3.0e-6, 3.5
 #: Refinement adds at least this share to the section.
 _LEAST_GROWTH = 1.12
 #: A step in degree or in slices cannot be taken in part, so it may cost this many times the budget.
