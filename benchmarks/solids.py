@@ -79,7 +79,10 @@ def target(name: str, share: float) -> bool:
 
 def against_axial_symmetry(share: float) -> bool:
     """The same circles by tetrahedra and by triangles."""
-    layers = [{"cohesion": 5, "friction_angle": 25, "unit_weight": 18, "thickness": 0.9}, {"cohesion": 20}]
+    layers: list[dict[str, Any]] = [
+        {"cohesion": 5, "friction_angle": 25, "unit_weight": 18, "thickness": 0.9},
+        {"cohesion": 20},
+    ]
     embedded = la.Case({"shape": "circle", "width": 1, "embedment": 0.4}, layers, ground={"surcharge": 5})
     holds = True
     for name, case in (("clay", CIRCLE), ("sand", CIRCLE.with_values(SAND)), ("embedded in layers", embedded)):

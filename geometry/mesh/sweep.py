@@ -78,7 +78,7 @@ def swept(section: Mesh, plan: Plan, *, mirrored: bool, band: float = 0.0) -> Te
     regions = np.r_[regions, owners[floor & np.isin(section.edges, corner).any(axis=1)]]
 
     r, y = section.points.T
-    nodes = np.zeros((slices, count + 2, 4))
+    nodes: Floats = np.zeros((slices, count + 2, 4))
     nodes[:, :count, 0:3:2] = plan.starts[:, None] + r[:, None] * plan.steps[:, None]
     nodes[:, :count, 1], nodes[:, down, 1], nodes[:, count:, 3] = y, -1.0, 1.0
     nodes[:, outwards, 0:3:2] = plan.rays(float(r.max()), band)
@@ -100,5 +100,5 @@ def swept(section: Mesh, plan: Plan, *, mirrored: bool, band: float = 0.0) -> Te
         on[outwards] = name in ("surface", "bedrock") and len(edges)
         boundaries[name] = np.resize(on, len(nodes))
     mesh = Tetrahedra(nodes[:, :3] + 0.0, nodes[:, 3] > 0, cells, regions, np.arange(len(cells)), boundaries)
-    mesh = mesh.only((np.diff(cells, axis=1) > 0).all(axis=1))
+    mesh = mesh.only(np.diff(cells, axis=1).min(axis=1) > 0)
     return mesh.only(np.argsort(~mesh.bounded, kind="stable"))

@@ -40,7 +40,7 @@ class Tetrahedra:
     @cached_property
     def bounded(self) -> Flags:
         """The cells that have four points."""
-        return ~self.endless[self.cells].any(axis=1)
+        return self.endless[self.cells].sum(axis=1) == 0
 
     @cached_property
     def frames(self) -> Floats:

@@ -40,7 +40,7 @@ class LowerProgram:
         self.body, self.degree, mesh = body, degree, body.mesh
         self.program = program = Program()
         self._points = ~mesh.endless[mesh.cells]
-        self._deep = (~self._points & (mesh.corners[..., 1] < 0)).any(axis=1)
+        self._deep = (~self._points & (mesh.corners[..., 1] < 0)).sum(axis=1) > 0
         free = _among(self._points, degree) & ~self._unstressed()
         self.soil = np.full((*free.shape, 6), FIXED)
         self.soil[free] = program.variables(free.sum(), 6)
@@ -55,7 +55,7 @@ class LowerProgram:
         if cap is not None or body.box.goal == "least":
             program.constrain("nonneg", np.ones((1, 1, 1)), self.load[None], PULL)
         self._interior, far = self._equilibrium(mesh.bounded), self._equilibrium(~mesh.bounded)
-        near = ~mesh.endless[mesh.faces].any(axis=1)
+        near = mesh.endless[mesh.faces].sum(axis=1) == 0
         self._ties = near & mesh.inner & ~mesh.bounded[mesh.sides[:, 1] // 4]
         self._tractions(near & ~self._ties)
         self._outflow = self._tractions(self._ties)[0]
@@ -168,7 +168,8 @@ class LowerProgram:
     def outflow(self, solution: Solution) -> Floats:
         """The multipliers of the ties, as speed × area in each cell. They show a collapse that passes the box."""
         (faces, rows), mesh = self._outflow, self.body.mesh
-        return np.bincount(mesh.sides[faces, 0] // 4, np.linalg.norm(solution.duals[rows], axis=1), len(mesh))
+        sizes = np.linalg.norm(solution.duals[rows], axis=1)
+        return np.bincount(mesh.sides[faces, 0] // 4, sizes, len(mesh)).astype(float)
 
     def flow(self, solution: Solution) -> Floats:
         """(cells, coefficients, 6): the multipliers of yield, as strain rate × volume."""

@@ -210,4 +210,4 @@ class Body:
     @cached_property
     def contact_zones(self) -> Integers:
         """The zone at each face that sets the strength of a contact there: of two, the lower."""
-        return np.where(self.mesh.axes[:, 2, 1] < 0, *self.face_zones.T)
+        return np.where(self.mesh.axes[:, 2, 1] < 0, self.face_zones[:, 0], self.face_zones[:, 1])
