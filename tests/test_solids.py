@@ -119,6 +119,13 @@ def test_the_cells_follow_the_extent_to_infinity(footing):
         assert shaken * 4 == pytest.approx(2 * half * depth) and top == footing.get("embedment", 0) / 2
 
 
+def test_a_surcharge_whose_inertia_ends_at_the_extent_has_a_stress_field():
+    case = CIRCLE.with_values(width=4, cohesion=20, unit_weight=18, surcharge=5, kh=0.2)
+    meshed = replace(first_mesh(case), degrees=Degrees(1, 2))
+    lower = solve_lower(meshed, lambda: False, 0.01).value * meshed.problem.stress
+    assert meshed.box.extent and 30 < lower <= la.solve(case, "circle-families").upper
+
+
 def test_ground_that_slides_all_along_z_bears_no_pad():
     case = SQUARE.with_values(cohesion=10, unit_weight=18, kh=0.3, extent=(40, 10), embedment=0.5)
     assert la.solve(case, gap=1.9).status == "ground_unstable"

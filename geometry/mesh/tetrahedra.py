@@ -114,21 +114,29 @@ class Tetrahedra:
         return replace(self, cells=self.cells[chosen], regions=self.regions[chosen], ancestors=self.ancestors[chosen])
 
     def cut(self, axis: int, at: float, tolerance: float, above: float = -np.inf) -> "Tetrahedra":
-        """Split every edge that crosses a plane, and is not below the level ``above``.
-
-        Each cell is halved at its edges in one order, which its neighbours share, so the faces still match.
-        """
-        mesh, first = self, len(self.points)
+        """Split every edge that crosses a plane, and is not below the level ``above``."""
         apart = np.where(self.endless | (self.points[:, 1] < above - tolerance), 0.0, self.points[:, axis] - at)
         side = np.sign(apart) * (np.abs(apart) > tolerance)
         edges = np.unique(self.cells[:, _EDGES].reshape(-1, 2), axis=0)
         edges = edges[side[edges].prod(axis=1) < 0]
-        if not len(edges):
-            return self
         start, end = self.points[edges.T]
         added = start + (apart[edges[:, :1]] / (apart[edges[:, :1]] - apart[edges[:, 1:]])) * (end - start)
         added[:, axis] = at
-        size = first + len(edges)
+        return self._split(edges, added)
+
+    def fanned(self, first: Flags, second: Flags) -> "Tetrahedra":
+        """Halve the angle of every cell that alone fills the corner between two planes, which are given by their nodes."""
+        one, other = first[self.cells], second[self.cells]
+        alone = (one.sum(axis=1) == 3) & (other.sum(axis=1) == 3) & ((one & other).sum(axis=1) == 2)
+        edges = np.unique(self.cells[alone][(one != other)[alone]].reshape(-1, 2), axis=0)
+        edges = edges[~self.endless[edges].any(axis=1)]
+        return self._split(edges, self.points[edges].mean(axis=1))
+
+    def _split(self, edges: Integers, added: Floats) -> "Tetrahedra":
+        """Put a point on each edge. Cells are halved at their edges in one order, so that their faces still match."""
+        if not len(edges):
+            return self
+        mesh, first, size = self, len(self.points), len(self.points) + len(edges)
         keys = edges @ [size, 1]
         while True:
             own = mesh.cells[:, _EDGES] @ [size, 1]

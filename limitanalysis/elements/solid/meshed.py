@@ -68,6 +68,11 @@ class Meshed:
         if box.extent:
             mesh = mesh.cut(1, bottom, tolerance)
             mesh = mesh.cut(0, half, tolerance, above=bottom).cut(0, -half, tolerance, above=bottom)
+        if box.extent and self.problem.surcharges[0, 2]:
+            # The surcharge's inertia ends at the extent, and no stress has a jump in shear there without a fan.
+            x, _, z = mesh.points.T
+            on_extent = np.where(mesh.endless, z == 1, np.abs(np.abs(x) - half) <= tolerance)
+            mesh = mesh.fanned(mesh.boundaries["surface"], on_extent)
         return Body(box, plan, mesh)
 
 
