@@ -34,17 +34,24 @@ def doubts(case: Case) -> list[str]:
 
 
 def _spread(case: Case) -> Iterator[str]:
-    for each in spread(case.surcharge, case.soil, case.survey):
+    pressing = [each for each in case.surcharge if each.pressure]
+    for given, each in zip(pressing, spread(pressing, case.soil, case.survey, loaded=True), strict=True):
+        lost = 1 - (each.last - each.first) / abs(given.to_x - given.from_x)
+        total = (
+            f"and {100 * lost:.2g} % of its load is left out beside the footing"
+            if lost > 1e-6
+            else "with the same total load"
+        )
         if any(each.lengths):
             yield (
-                f"The surcharge from x = {each.first:.10g} to {each.last:.10g} ends on soil with no cohesion, which "
+                f"The surcharge from x = {given.from_x:.10g} to {given.to_x:.10g} ends on soil with no cohesion, which "
                 f"bears no sudden edge. Its edge there is spread over {max(each.lengths):.3g} "
-                f"{case.unit_system.length}, with the same total load."
+                f"{case.unit_system.length}, {total}."
             )
 
 
 def _units(case: Case) -> Iterator[str]:
-    metric = case.units == "SI"
+    metric, flooded = case.units == "SI", case.ground.water_depth is not None and case.ground.water_depth <= 0
     for layer in case.soil:
         for key in ("unit_weight", "saturated_unit_weight"):
             value = getattr(layer, key) or 0.0
@@ -55,6 +62,8 @@ def _units(case: Case) -> Iterator[str]:
                 yield f"soil.{key} = {value:g} is very large: units are {units}."
             elif not metric and 0 < value < 30:
                 yield f'soil.{key} = {value:g} is very small for pcf: units = "US" means lbf, ft, psf and pcf.'
+        if layer.saturated_unit_weight and not layer.unit_weight and not flooded:
+            yield "soil.unit_weight = 0, so that soil is weightless wherever it is not below a water table."
         if metric and layer.cohesion >= 5000:
             yield f"soil.cohesion = {layer.cohesion:g} is very large: units are kN, m and kPa, not N and Pa."
         if layer.hoek_brown and layer.hoek_brown.sigma_ci < 400:

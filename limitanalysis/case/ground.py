@@ -78,7 +78,8 @@ def survey_of(
         weights, weighed = (soil.unit_weight, soil.wet_unit_weight), bool(soil.pore_pressure_ratio)
         strata.append(Stratum(as_pairs(tops[number]), as_pairs(ring), bool(soil.cohesion_gradient), weights, weighed))
     survey = Survey(profile, tuple(strata), () if water is None else as_pairs(water))
-    return replace(survey, marks=tuple(sorted({x for each in spread(surcharges, soils, survey) for x in each.corners})))
+    loads = [each for loaded in (True, False) for each in spread(surcharges, soils, survey, loaded=loaded)]
+    return replace(survey, marks=tuple(sorted({x for each in loads for x in each.corners})))
 
 
 @lru_cache(maxsize=32)

@@ -179,6 +179,8 @@ class Soil(Table):
     }
 
     def _check(self) -> None:
+        if self.pore_pressure_ratio and not self.unit_weight:
+            raise InputError("soil.pore_pressure_ratio is a share of the overburden, so it needs soil.unit_weight")
         for key in ("friction_angle", "tension_cutoff"):
             if self.anisotropy and self.has(key):
                 raise InputError(f"soil.anisotropy is for undrained clay, with no soil.{key}")

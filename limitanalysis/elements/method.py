@@ -18,6 +18,7 @@ from limitanalysis.elements.triangles import TRIANGLES
 from limitanalysis.errors import NotApplicable
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
+from limitanalysis.problem.slides import slide
 from limitanalysis.results.result import Answer, Status, relative_gap
 from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
@@ -111,11 +112,15 @@ def _with_shaking(answer: Answer, problem: Problem) -> Answer:
 def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground:
     """The ground must stand with no footing in the earthquake, and before it."""
     case, found = problem.case, _Ground(Stability(0.0, math.inf))
-    stages = [(case.with_values(kh=0), " and no earthquake")] * is_steadied(problem)
+    stages = [(case.with_values(kh=0, kv=0), " and no earthquake")] * is_steadied(problem)
     for number, (state, when) in enumerate([(case, ""), *stages]):
         stability = ground_stability(state, settings, decide=True, strategy=strategy)
         collapse = stability.bracket.upper if stability.bracket and stability.upper < 1 else None
-        if stability.reason:
+        # A slab that slides only in the footing's place is not there once the footing is.
+        in_footprint = bool(
+            stability.reason and slide(Problem.of(state, loaded=False)) and not slide(Problem.of(state))
+        )
+        if stability.reason and not in_footprint:
             note = f"with no footing{when}, {stability.reason}."
             return _Ground(stability, collapse=Answer("bounds", "upper", 0.0, "ground_unstable", note=note))
         if collapse and not needs_footprint(collapse, problem):
@@ -126,7 +131,7 @@ def _ground(problem: Problem, settings: Settings, strategy: Strategy) -> _Ground
         if stability.bracket and stability.bracket.ending == "interrupt":
             raise KeyboardInterrupt
         warnings = []
-        if collapse:
+        if collapse or in_footprint:
             warnings = [f"The ground fails with no footing{when}, if soil and surcharge take the footing's place."]
         elif stability.lower < 1:
             warnings = [

@@ -77,6 +77,8 @@ def ground_stability(
 
 def is_steadied(problem: Problem) -> bool:
     """Whether the earthquake could hold up ground that fails without it: any but level layers that fall its way."""
+    if problem.case.seismic.kv and not problem.section.is_level:
+        return True
     rises = np.diff(problem.profile.ground[:, 1]) * problem.case.seismic.kh > 0
     drawn = {"soil.top", "soil.zone", "ground.water_table", "ground.bedrock", "[[surcharge]]"}
     uneven = not problem.section.is_level and drawn & set(problem.case.drawn_keys)

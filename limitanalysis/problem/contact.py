@@ -64,9 +64,13 @@ def load_range(problem: Problem, *, absolute: bool = False) -> tuple[float, floa
 
 
 def _reason(problem: Problem, limit: ContactLimit) -> str:
+    if limit.name == "overturning" and abs(problem.load[2]) < 0.5:
+        return "the footing overturns under the moment that is held, or that of the water"
     if limit.name == "overturning":
         key = "load.eccentricity" if problem.case.load.moment is None else "load.moment over load.vertical"
         return f"{key} is half the width or more, so the footing overturns"
+    if problem.uplift[0] and abs(problem.uplift[0] + problem.held[0]) >= limit.dissipation:
+        return "the footing slides: the thrust of the water on its side exceeds the strength of its base"
     if problem.held[0] and abs(problem.held[0]) >= limit.dissipation:
         return "the footing slides: the horizontal force that is held exceeds the strength of its base"
     return (

@@ -8,6 +8,7 @@ import numpy as np
 from geometry.plane import Floats, cross, length, turned
 from geometry.survey import heights
 from limitanalysis.case.case import Case
+from limitanalysis.case.surcharges import spread
 from limitanalysis.problem.shaking import Shaking, shaking_of
 from limitanalysis.problem.terrain import Terrain
 from limitanalysis.strength.criterion import ContactLaw
@@ -81,9 +82,14 @@ class Problem(Terrain):
         ends, zones = self.contact_sides
         pressures, table = self.pore_pressure(ends, zones[:, None]), self.section.survey.water
         for x in (-0.5, 0.5) if table else ():
-            low, high = ends[..., 1][ends[..., 0] * x > 0.2499].max(initial=0.0), float(heights(np.array(table), x))
+            beside = np.array([x * (1 + 6 * self.profile.tolerance), 0.0])
+            low = ends[..., 1][ends[..., 0] * x > 0.2499].max(initial=0.0)
+            high = float(heights(np.array(table), beside[0]))
             side = np.array([[(x, low), (x, max(low, high))]])[:, :: 1 if x < 0 else -1]
-            ends, pressures = np.vstack([ends, side]), np.vstack([pressures, self.standing_water(side)])
+            ends, pressures = (
+                np.vstack([ends, side]),
+                np.vstack([pressures, self.standing_water(side * [0, 1] + beside)]),
+            )
         # A linear pressure is two forces, at the thirds of its side.
         forces = -pressures[..., None] * turned(ends[:, 1] - ends[:, 0])[:, None] / 2
         total = np.r_[forces.sum(axis=(0, 1)), cross((2 * ends + ends[:, ::-1]) / 3, forces).sum()]
@@ -111,14 +117,14 @@ class Problem(Terrain):
     @property
     def displaces(self) -> bool:
         """Whether the footing takes the place of any soil or surcharge."""
-        first, last, pressures = self.surcharges.T
+        case = self.case
+        # With no footing, the edge of a surcharge may be spread otherwise, and into its place.
+        bare, built = (spread(case.surcharge, case.soil, case.survey, loaded=loaded) for loaded in (False, True))
+        x, half = self.origin[0], self.length / 2
+        covered = bare != built or any(each.corners[0] < x + half and each.corners[-1] > x - half for each in bare)
         ground = self.profile.ground
         mound = (ground[np.abs(ground[:, 0]) < 0.5, 1] > self.profile.tolerance).any()
-        return bool(
-            self.profile.shoulders.max() > self.profile.tolerance
-            or mound
-            or pressures[(first < 0.5) & (last > -0.5)].any()
-        )
+        return bool(self.profile.shoulders.max() > self.profile.tolerance or mound or covered or case.ground.surcharge)
 
     @property
     def is_symmetric(self) -> bool:

@@ -56,7 +56,7 @@ def shaking_of(case: Case) -> Shaking:
     profile, unit = case.profile, case.unit_system.length
     x, top = profile.origin[0], profile.origin[1] + profile.embedment
     if case.footing is None:
-        x, top = float(profile.crest[0] + profile.toe[0] * math.isfinite(profile.drop)) / 2, profile.top
+        x, top = _middle(case), profile.top
     if case.seismic.extent:
         half, depth = case.seismic.extent
         found, cause, advice = [((x - half, x + half, top - depth), top)], "As seismic.extent says,", ""
@@ -80,6 +80,16 @@ def shaking_of(case: Case) -> Shaking:
         places[0] += f" (extent = [{boxes[0][1] - x:.4g}, {top - boxes[0][2]:.4g}])"
     words = f"{cause} only the ground {' and that '.join(places)} is shaken; the rest keeps its strength.{advice}"
     return Shaking(boxes, tuple(_enlarged(box, level) for box, level in found), words)
+
+
+def _middle(case: Case) -> float:
+    """Of the slope; on level ground, of the surcharges and zones, or else of the survey."""
+    profile = case.profile
+    if profile.drop:
+        return float(profile.crest[0] + profile.toe[0]) / 2 if math.isfinite(profile.drop) else float(profile.crest[0])
+    places = [*case.survey.marks, *(x for soil in case.soil for x, _ in soil.zone or ())]
+    places = places or [x for x, _ in case.ground.surface or [profile.origin]]
+    return (min(places) + max(places)) / 2
 
 
 def _within(inner: Box, outer: Box) -> bool:

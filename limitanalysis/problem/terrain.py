@@ -64,7 +64,7 @@ class Terrain:
             section.wet, *zip(*((soil.wet_unit_weight, soil.unit_weight) for soil in soils), strict=True)
         )
         weights = weights * unit
-        local = spread(case.surcharge, case.soil, case.survey)
+        local = spread(case.surcharge, case.soil, case.survey, loaded=loaded)
         surcharges = np.array([(-np.inf, np.inf, case.ground.surcharge), *(each[:3] for each in local)])
         spreads = np.array([(0.0, 0.0), *(each.lengths for each in local)]) / unit
         surcharges[:, :2] = (surcharges[:, :2] - origin[0]) / unit
@@ -138,6 +138,9 @@ class Terrain:
         It is a load on the edge, towards its left. The ends are (edges, 2, 2), and ``right`` may be ``AIR``.
         """
         inside = ends + 1e-9 * (ends[:, ::-1] - ends)
+        # The water table may step at a vertical face. The water that counts is on the open side.
+        steps = ends[:, 1] - ends[:, 0]
+        inside[..., 0] += (3 * self.profile.tolerance * np.sign(steps[:, 1]) * (steps[:, 0] == 0))[:, None]
         beyond = np.where(right[:, None] == AIR, self.standing_water(inside), self.pore_pressure(ends, right[:, None]))
         jumps = beyond - self.pore_pressure(ends, left[:, None])
         rounding = 20 * self.profile.tolerance + 2e-9 * np.abs(ends).max(axis=(1, 2), initial=0.0)[:, None]

@@ -59,9 +59,9 @@ def warnings(result: Result) -> Iterator[str]:
         yield f"{_working(result)} is not shown to be borne: the factor on load is {_factors(result)}."
     ground = case.profile.ground
     shear = case.shear_ratio - case.structure_kh / (1 - case.seismic.kv)
-    leans = np.array([shear, case.lever, *case.held_load, ground[0, 1] - ground[-1, 1]])
+    leans = np.array([shear, case.lever, *case.held_load, *-np.diff(ground[:, 1])])
     if (leans * case.seismic.kh < -1e-9).any():
         yield (
-            f"seismic.kh = {case.seismic.kh:g} acts against the lean of the load or the slope. An earthquake acts both "
+            f"seismic.kh = {case.seismic.kh:g} acts against the lean of the load or of a slope. An earthquake acts both "
             f"ways, so solve kh = {-case.seismic.kh:g} too."
         )

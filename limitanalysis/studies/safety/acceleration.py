@@ -21,8 +21,13 @@ _NAME = "yield acceleration"
 
 
 def shaken(case: Case, kh: float) -> Case:
-    """The case under another kh. A given ``kh_structure`` keeps its ratio to kh, or its value if kh was 0."""
+    """The case under another kh. A given ``kh_structure`` keeps its ratio to kh, or its value if kh was 0.
+
+    A given horizontal force holds the structure's inertia in the case's own earthquake, and no more than that.
+    """
     given = case.seismic
+    if given.kh_structure is None and case.load.horizontal is not None:
+        return case.with_values(kh=kh, kh_structure=kh - float(np.clip(kh, min(given.kh, 0), max(given.kh, 0))))
     if given.kh_structure is None or given.kh == 0:
         return case.with_values(kh=kh)
     return case.with_values(kh=kh, kh_structure=given.kh_structure * kh / given.kh)
@@ -63,12 +68,19 @@ class Acceleration:
             kept = 1 if self._kind == "estimate" or kh >= 0 else -1
             self._searches = {kept: self._searches[kept]}
         self._rests = False
+        # The searches keep kv as it is given, and it may help.
+        calm = case.seismic.kv and self._kind != "estimate"
+        self._calm = along(_NAME, scale, lambda _: still.with_values(kv=0), None) if calm else None
 
     def run(self, settings: Settings) -> None:
         """Decide the case with no earthquake, and then search."""
         first, *others = self._searches.values()
         still = first.decide(0.0, settings)
-        self._rests = still.stands
+        calm = self._calm.decide(0.0, settings) if self._calm and not still.fails else still
+        if calm.fails and not still.fails:
+            first.search.trials[:] = [calm]
+            return
+        self._rests = still.stands and calm.stands
         for other in others:
             other.search.trials.insert(0, still)
         if still.fails:
