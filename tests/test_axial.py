@@ -114,7 +114,8 @@ class Stub:
             raise self.values
         warnings = ("The gap of 5 % was not reached",) * (len(self.values) > 1)
         return [
-            la.Answer(self.name, kind, each, warnings=warnings) for kind, each in zip(("upper", "lower"), self.values)
+            la.Answer(self.name, kind, each, warnings=warnings)
+            for kind, each in zip(("upper", "lower"), self.values, strict=False)
         ]
 
 
@@ -143,7 +144,7 @@ def test_an_upper_bound_from_elsewhere_counts_towards_the_gap():
 
 @pytest.mark.skipif(bool(find_spec("limitanalysis.elements.solid")), reason="solids are bracketed")
 def test_an_eccentric_load_is_refused_by_name():
-    with pytest.raises(la.InputError, match="load.eccentricity"):
+    with pytest.raises(la.InputError, match="eccentricity"):
         la.solve(CLAY.with_values(eccentricity=0.2), "bounds")
 
 

@@ -1,4 +1,4 @@
-"""In axial symmetry: the criterion against eigenvalues, the fields in Cartesian axes, and each check on a spoiled field."""
+"""Axial symmetry: the criterion against eigenvalues, the fields in Cartesian axes, and the checks of spoiled ones."""
 
 import math
 from dataclasses import replace
@@ -197,7 +197,7 @@ def test_ground_that_the_field_beyond_does_not_suit_is_refused(case, walls):
 
 
 def test_a_small_box_costs_sharpness_and_never_safety():
-    """In the small box the crust rests on the floor and the wall, and its own collapse needs far more than the truth."""
+    """In the small box the crust rests on the floor and the wall, and so is stronger than in truth."""
     (boxed, lower), (upper, _) = both(meshed_of(CRUST, right=0.8, bottom=-0.7)), both(meshed_of(CRUST))
     assert 0 < lower.value < 0.5 * upper.value and upper.value < boxed.value
     assert RINGS.is_confined(None, lower)

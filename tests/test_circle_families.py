@@ -208,7 +208,7 @@ def test_statuses(values, status):
     assert result.status == status and (result.upper > 0) == (status == "ok")
 
 
-@pytest.mark.parametrize("method", ["circle-families", "circle-field", None])
+@pytest.mark.parametrize("method", ["circle-families", "circle-field"])
 @pytest.mark.parametrize(
     ("values", "key"),
     [

@@ -84,7 +84,7 @@ def test_no_cosine_series_dips_below_its_controls(highest):
     [({}, 6.045), ({"cohesion_gradient": 1}, 7.625)],
 )
 def test_a_vertical_load_is_just_above_the_exact_value(values, exact):
-    result = la.solve(DISC.with_values(values), time_limit=1e6)
+    result = la.solve(DISC.with_values(values), ["circle-families", "circle-field"], time_limit=1e6)
     assert exact <= result.upper <= 1.003 * exact and result.lower is None
     assert result.governing.method == "circle-field" and result.answer("circle-families").capacity > 1.1 * exact
 
@@ -228,7 +228,7 @@ def test_a_short_time_limit_gives_a_bound_a_warning_and_its_files(tmp_path):
 
 def test_heave_under_a_surcharge_is_a_least_load():
     """Eason and Shield's 6.05 c adds to the surcharge, and the same field reversed takes from it."""
-    result = la.solve(DISC.with_values(cohesion=10, surcharge=70), time_limit=1e6)
+    result = la.solve(DISC.with_values(cohesion=10, surcharge=70), ["circle-families", "circle-field"], time_limit=1e6)
     assert result.status == "ok" and 130.45 <= result.upper <= 130.7
     families, field = (answer.details["least"] for answer in result.results)
     assert 0 < families["lower"] < 8.5 < field["lower"] <= 70 - 60.45 and field["upper"] is None

@@ -68,7 +68,7 @@ def _on_pieces(field: Floats, cuts: int) -> Floats:
 
 
 def _weighted(meshed: Meshed, field: Floats, degree: int, ends: Floats | None = None) -> Floats:
-    """The coefficients, of a degree that can hold it, of the measure times a field on the triangles or on some edges."""
+    """The coefficients of the measure times a field on the triangles, or on some edges. The degree must hold it."""
     if ends is None:
         own, places, corners = bernstein.degree_of(field), bernstein.places(degree), meshed.mesh.corners
     else:
@@ -107,7 +107,7 @@ def _is_hoop_rate(meshed: Meshed, field: Velocities) -> bool:
 
 
 def _covers(meshed: Meshed) -> bool:
-    """Whether the triangles tile the soil in the box, each within its zone, and its boundaries are what they are named."""
+    """Whether the triangles tile the soil in the box, each within its zone, and its boundaries are truly named."""
     mesh, problem, (left, right, bottom) = meshed.mesh, meshed.problem, meshed.box.walls
     polygons, zones = meshed.box.polygons
     count, slack = len(problem.layers), 3 * problem.profile.tolerance
@@ -226,8 +226,8 @@ def check_stresses(meshed: Meshed, field: Stresses, cuts: int, far: FarField | N
         law = kinematics.criterion(criterion).stress_excess
         excess[here] = _excess(law, _on_pieces(stress[here], cuts), cohesion[here], measure[here])
         if touching.any():
-            borne, law = left[touching] @ meshed.axes[touching].mT, problem.contact(layer).traction_excess
-            on_edges[touching] = _excess(law, borne, adhesion[touching], spans[touching])
+            borne, contact = left[touching] @ meshed.axes[touching].mT, problem.contact(layer)
+            on_edges[touching] = _excess(contact.traction_excess, borne, adhesion[touching], spans[touching])
     on_edges[cut] = beyond.excess
     excess = np.maximum(np.maximum(excess, on_edges[mesh.edge_of].max(axis=1)), 0.0)
     holds = bounded and beyond.holds and _covers(meshed)

@@ -33,7 +33,7 @@ class Columns:
         # The overburden is an unknown too, since the factor on the ground's loads may be.
         pressures = self._overburden(wall)
         vertical = np.full(pressures.shape, FIXED)
-        vertical[pressures != 0] = program.variables(np.count_nonzero(pressures))
+        vertical[pressures != 0] = program.variables(int(np.count_nonzero(pressures)))
         equate(np.ones((vertical.size, 1, 1)), vertical.reshape(-1, 1), pressures.reshape(-1, 1))
         self._bear(wall, 0, vertical)
         self.lateral = program.variables(int(len(floor) > 0))

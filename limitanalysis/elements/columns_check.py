@@ -17,7 +17,7 @@ _ROUNDING = 1e-12
 
 
 def check_columns(meshed: Meshed, stress: Floats, lateral: Floats, factor: float) -> CheckedFarField:
-    """``stress`` is the mesh's along each cut edge, times the measure. Its shear is left over, for the mesh to answer."""
+    """``stress`` is the mesh's along each cut edge, times the measure. Its shear is left out of balance."""
     problem, kinematics, (_, radius, bottom) = meshed.problem, meshed.kinematics, meshed.box.walls
     ends, zones = meshed.ends[meshed.cut], meshed.edge_zones[meshed.cut, 0]
     places = bernstein.edge_places(stress.shape[1] - 1)

@@ -1,4 +1,4 @@
-"""The fields of the two bounds in the case's units and coordinates, sampled on small flat triangles for pictures and export."""
+"""The fields of the two bounds in the case's units and coordinates, sampled for pictures and export."""
 
 from dataclasses import dataclass
 from typing import ClassVar

@@ -1,7 +1,8 @@
 """How a section stands for the ground: drawn out along a strip, or turned about the axis of a circle.
 
 Every integral over the section has a weight, the *measure*. The stress that is a polynomial is the true one times the
-measure, so that equilibrium is polynomial too; the strength is homogeneous, so it holds with the cohesion weighted alike.
+measure, so that equilibrium is polynomial too; the strength is homogeneous, so it holds with the cohesion weighted
+alike.
 """
 
 import numpy as np

@@ -41,7 +41,7 @@ class LowerProgram:
         free = ~unstressed & (measure > 0)
         self.soil = np.full((*free.shape, 3), FIXED)
         self.soil[free] = program.variables(free.sum(), 3)
-        self.hoop = np.full((len(free), 0), FIXED)
+        self.hoop: Integers = np.full((len(free), 0), FIXED)
         if kinematics.revolves:
             stressed = ~self._unstressed(degree - 1)[0]
             self.hoop = np.full(stressed.shape, FIXED)
@@ -121,7 +121,7 @@ class LowerProgram:
         divergence = force_map(meshed.mesh.gradients * sizes[:, None, None]).swapaxes(1, 2).reshape(-1, 2, 9)
         dead = meshed.problem.body_forces[meshed.zones] * sizes[:, None] / self.degree
         values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, dead))
-        dead *= meshed.kinematics.measure(bernstein.places(self.degree - 1) @ meshed.mesh.corners).reshape(-1, 1)
+        dead = dead * meshed.kinematics.measure(bernstein.places(self.degree - 1) @ meshed.mesh.corners).reshape(-1, 1)
         columns = self.soil[:, parents].reshape(-1, 9)
         if meshed.kinematics.revolves:
             # The hoop stress pulls towards the axis, by the slope of the measure.

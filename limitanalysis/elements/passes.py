@@ -87,7 +87,7 @@ def solve_upper(
 ) -> Upper | None:
     """The best verified velocity field on this mesh, if there is one.
 
-    It is solved again while the correction for the solver's residuals is more than the share ``allowance`` of the bound.
+    It is solved again while the correction for the solver's residuals exceeds the share ``allowance`` of the bound.
     """
     program, best = UpperProgram(meshed, strategy.velocity_degree, collapse=collapse), None
     for solution in _attempts(program.program, strategy, stop, allowance, 1e-7, cost_scale=5.0):

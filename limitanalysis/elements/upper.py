@@ -63,7 +63,7 @@ class UpperProgram:
         """The unknowns (triangles, coefficients, m) of each coefficient, those of the hoop strain rate, and the maps
         (triangles, coefficients, 2, m) from the first to the velocity.
 
-        Under a circle the radial velocity is the radius times the hoop strain rate, so all strain rates are polynomials.
+        Under a circle the radial velocity is the radius times the hoop strain rate, so no rate has a pole.
         """
         meshed, degree = self.meshed, self.degree
         count, shared = self._shared(degree)

@@ -54,4 +54,5 @@ def _is_settled(found: Result, settings: Settings) -> bool:
 def _has_ended(found: Result, settings: Settings) -> bool:
     """Whether the bracket is close enough for its purpose, was interrupted, or took all the time."""
     endings = {answer.details.get("ended_by") for answer in found.results if answer.method == "bounds"}
-    return bool(endings & {"gap", "interrupt"}) or (bool(endings) and found.upper is not None and settings.remaining < 1)
+    late = bool(endings) and found.upper is not None and settings.remaining < 1
+    return late or bool(endings & {"gap", "interrupt"})
