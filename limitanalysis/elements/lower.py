@@ -121,13 +121,13 @@ class LowerProgram:
         divergence = force_map(meshed.mesh.gradients * sizes[:, None, None]).swapaxes(1, 2).reshape(-1, 2, 9)
         dead = meshed.problem.body_forces[meshed.zones] * sizes[:, None] / self.degree
         values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, dead))
-        dead = dead * meshed.kinematics.measure(bernstein.places(self.degree - 1) @ meshed.mesh.corners).reshape(-1, 1)
-        columns = self.soil[:, parents].reshape(-1, 9)
+        measure = meshed.kinematics.measure(bernstein.places(self.degree - 1) @ meshed.mesh.corners).reshape(-1, 1)
+        columns: Integers = self.soil[:, parents].reshape(-1, 9)
         if meshed.kinematics.revolves:
             # The hoop stress pulls towards the axis, by the slope of the measure.
             pull = -meshed.kinematics.measure(np.eye(2)) * sizes.repeat(len(parents))[:, None] / self.degree
             values, columns = np.dstack([values, pull]), np.column_stack([columns, self.hoop.ravel()])
-        return self._balance(values, columns, dead)
+        return self._balance(values, columns, dead * measure)
 
     def _along(self, at_ends: Floats) -> Floats:
         """The coefficients (n, coefficients, ...) of what is linear between two ends (n, 2, ...)."""
