@@ -119,14 +119,14 @@ class LowerProgram:
         meshed, parents = self.meshed, bernstein.parents(self.degree)
         sizes = 1 / np.linalg.norm(meshed.mesh.gradients, axis=(1, 2))
         divergence = force_map(meshed.mesh.gradients * sizes[:, None, None]).swapaxes(1, 2).reshape(-1, 2, 9)
-        dead = meshed.problem.body_forces[meshed.zones] * sizes[:, None] / self.degree
-        values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, dead))
+        forces = meshed.problem.body_forces[meshed.zones] * sizes[:, None] / self.degree
+        values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, forces))
         measure = meshed.kinematics.measure(bernstein.places(self.degree - 1) @ meshed.mesh.corners).reshape(-1, 1)
-        columns: Integers = self.soil[:, parents].reshape(-1, 9)
+        columns = self.soil[:, parents].reshape(-1, 9)
         if meshed.kinematics.revolves:
             # The hoop stress pulls towards the axis, by the slope of the measure.
             pull = -meshed.kinematics.measure(np.eye(2)) * sizes.repeat(len(parents))[:, None] / self.degree
-            values, columns = np.dstack([values, pull]), np.column_stack([columns, self.hoop.ravel()])
+            values, columns = np.dstack([values, pull]), np.concatenate([columns, self.hoop.reshape(-1, 1)], axis=1)
         return self._balance(values, columns, dead * measure)
 
     def _along(self, at_ends: Floats) -> Floats:
