@@ -37,7 +37,7 @@ def deformation(bound: Upper | Lower) -> Floats:
         mesh, checked = bound.meshed.mesh, bound.checked
         edges = bound.meshed.shared_out(mesh.lengths * np.linalg.norm(checked.jumps, axis=2).mean(axis=1))
         sizes = mesh.areas * np.linalg.norm(checked.rates, axis=2).mean(axis=1) + edges
-    return _shares(sizes * bound.meshed.measure)
+    return shares(sizes * bound.meshed.measure)
 
 
 def outflow(lower: Lower) -> Floats:
@@ -46,7 +46,7 @@ def outflow(lower: Lower) -> Floats:
     return passing / max(passing.sum() + lower.meshed.measure @ np.linalg.norm(lower.flow, axis=2).sum(axis=1), 1e-300)
 
 
-def _shares(values: Floats) -> Floats:
+def shares(values: Floats) -> Floats:
     values = np.maximum(values, 0.0)
     return values / max(values.sum(), 1e-300)
 
@@ -61,7 +61,7 @@ def priorities(meshed: Meshed, upper: Upper | None, lower: Lower | None) -> Floa
         stress = lower.checked.stress
         guess = bernstein.basis(bernstein.degree_of(upper.stresses), bernstein.places(bernstein.degree_of(stress)))
         unseen = ((stress - guess @ upper.stresses) * lower.flow).sum(axis=(1, 2))
-        return _shares(gap_shares(upper, lower)) + 0.7 * _shares(unseen) + outflow(lower)
+        return shares(gap_shares(upper, lower)) + 0.7 * shares(unseen) + outflow(lower)
     found = [deformation(bound) for bound in (lower, upper) if bound]
     return found[0] + 0.3 * found[-1] + (outflow(lower) if lower else 0) if found else np.ones(len(meshed.mesh))
 
@@ -95,12 +95,16 @@ def _metric(mesh: Mesh, upper: Upper | None, lower: Lower | None) -> Floats:
 
 
 def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int, strategy: Strategy) -> Meshed:
-    """A mesh of about ``count`` triangles. The neediest are halved in rounds, and their halves need less."""
-    mesh, apexes = meshed.mesh, meshed.apexes
+    """A mesh of about ``count`` triangles."""
     need = priorities(meshed, upper, lower)
     # A sliver that is too stiff to deform shows no gap of its own, but its neighbours do.
-    need = need + _SPREAD * meshed.shared_out(need[mesh.sides // 3].sum(axis=1) * meshed.inner)
-    metric = _metric(mesh, *((upper, lower) if strategy.stretched else (None, None)))
+    need = need + _SPREAD * meshed.shared_out(need[meshed.mesh.sides // 3].sum(axis=1) * meshed.inner)
+    metric = _metric(meshed.mesh, *((upper, lower) if strategy.stretched else (None, None)))
+    return replace(meshed, mesh=halved(meshed.mesh, meshed.apexes, need, metric, count, strategy))
+
+
+def halved(mesh: Mesh, apexes: Integers, need: Floats, metric: Floats, count: int, strategy: Strategy) -> Mesh:
+    """The neediest triangles are halved in rounds, and their halves need less, until there are about ``count``."""
 
     def rank(points: Floats, triangles: Integers, ancestors: Integers) -> Floats:
         """A fan's triangle is split across its angle first, so that the fan gains rays.
@@ -115,7 +119,7 @@ def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int
         return np.where(np.where(overlong.any(axis=1, keepdims=True), overlong, across), np.inf, lengths)
 
     if not strategy.adaptive:
-        return replace(meshed, mesh=mesh.split(mesh.lengths > 0, rank)[0])
+        return mesh.split(mesh.lengths > 0, rank)[0]
     while len(mesh) < 0.97 * count:
         splittable = mesh.lengths > _SHORTEST
         ranks = np.where(splittable[mesh.edge_of], rank(mesh.points, mesh.triangles, np.arange(len(mesh))), -1.0)
@@ -134,4 +138,4 @@ def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int
         need = need[ancestors] * (finer.areas / mesh.areas[ancestors]) ** 1.5
         metric = metric[ancestors]
         mesh = finer.flipped(apexes, metric) if strategy.stretched else finer
-    return replace(meshed, mesh=mesh)
+    return mesh

@@ -31,10 +31,13 @@ class Stresses:
 class LowerProgram:
     """The greatest or least load on the footing; or with a ``cap``, the greatest factor up to it on all other loads."""
 
-    def __init__(self, meshed: Meshed, degree: int, cuts: int, *, cap: float | None) -> None:
+    def __init__(
+        self, meshed: Meshed, degree: int, cuts: int, *, cap: float | None, rates: Floats | None = None
+    ) -> None:
         self.meshed, self.degree, kinematics = meshed, degree, meshed.kinematics
-        self.far_field = None if kinematics.revolves else FarField.of(meshed)
+        self.far_field = None if kinematics.revolves else FarField.of(meshed, rates)
         self.largest_factor = self.far_field.largest_factor if self.far_field else LARGEST_FACTOR
+        self.cuts, self.cap = cuts, cap
         self.program = program = Program()
         unstressed, nodes = self._unstressed(degree)
         measure = kinematics.measure(bernstein.places(degree) @ meshed.mesh.corners)
@@ -137,8 +140,8 @@ class LowerProgram:
     def _tractions(self) -> None:
         meshed, count = self.meshed, self.degree + 1
         inward = force_map(meshed.axes[:, 1])
-        loads = meshed.surcharges + meshed.pressures[..., None] * meshed.axes[:, None, 1]
-        loads = meshed.kinematics.weighted(loads, meshed.ends, self.degree)
+        at_ends = meshed.surcharges + meshed.pressures[..., None] * meshed.axes[:, None, 1]
+        loads = meshed.kinematics.weighted(at_ends, meshed.ends, self.degree)
         both = np.concatenate([self._left, self._right], axis=2)
         for edges, values, columns, dead in (
             (meshed.inner, np.concatenate([inward, -inward], axis=2), both, loads),
