@@ -148,8 +148,8 @@ class LowerProgram:
             (meshed.surface, inward, self._left, loads),
             (meshed.mirror, inward[:, 1:], self._left, loads[..., 1:]),
         ):
-            columns, dead = (each[edges].reshape(-1, each.shape[2]) for each in (columns, dead))
-            self._balance(np.repeat(values[edges], count, axis=0), columns, dead)
+            unknowns, forces = columns[edges].reshape(-1, columns.shape[2]), dead[edges].reshape(-1, dead.shape[2])
+            self._balance(np.repeat(values[edges], count, axis=0), unknowns, forces)
 
     def _beyond(self, far: FarField, unstressed: Integers) -> None:
         """The stress beyond the mesh: its equilibrium and strength, and its ties to the mesh."""
