@@ -168,7 +168,7 @@ def test_a_restart_notices_a_changed_function(change, tmp_path):
         return la.sweep(CLAY, vary={"cohesion": [10, 20]}, method=defined(source), out=tmp_path / "out.csv", workers=1)
 
     assert run(SOURCE)[0]["mine"] == pytest.approx(PRANDTL)
-    assert run("# A remark changes nothing.\n" + SOURCE).solved == 0
+    assert run("soil = 3  # Neither a remark nor a variable that it does not use counts.\n" + SOURCE).solved == 0
     with pytest.raises(la.InputError, match="a function of your own"):
         run(SOURCE.replace(*change))
 
@@ -254,7 +254,8 @@ def test_a_bad_file_is_named(name, source, words, tmp_path, monkeypatch):
         assert words in str(CliRunner().invoke(app, [command, "case.toml", "--method", name]).exception)
 
 
-def test_an_envelope_clears_its_stale_files(tmp_path, monkeypatch):
+@pytest.mark.parametrize("released", [False, True])
+def test_an_envelope_clears_its_stale_files(released, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "case.toml").write_text(CASE_FILE)
     source = "from test_own_methods import blocks, la\nmine = la.family(blocks, depth=0.7)"
@@ -275,7 +276,10 @@ def test_an_envelope_clears_its_stale_files(tmp_path, monkeypatch):
         "0",
     ]
     assert CliRunner().invoke(app, words).exit_code == 0 and (tmp_path / "out/surface_kh0.vtu").exists()
+    if released:
+        (tmp_path / "out/.limitanalysis.json").unlink()
     (tmp_path / "out/surface_kh0.png").write_text("the user's")
+    os.utime(tmp_path / "out/surface_kh0.png", (4e9, 4e9))
     (tmp_path / "case.toml").write_text(CASE_FILE.replace("[soil]", "rotation = false\n[soil]"))
     assert CliRunner().invoke(app, words).exit_code == 0
     assert [path.name for path in (tmp_path / "out").glob("surface*")] == ["surface_kh0.png"]

@@ -12,7 +12,9 @@ from limitanalysis.results.points import BasePressure
 _OFF_AXIS = 1e-9
 
 
-def sample(meshed: Meshed, coefficients: Floats, points: Floats, mirrored: tuple[int, ...], *, weighted: bool = False) -> Floats:
+def sample(
+    meshed: Meshed, coefficients: Floats, points: Floats, mirrored: tuple[int, ...], *, weighted: bool = False
+) -> Floats:
     """A field at points (n, 2) of the case; NaN outside the mesh. ``mirrored`` gives the signs of its mirror image.
 
     The coefficients of a stress are ``weighted`` by the measure.

@@ -24,7 +24,7 @@ def earlier_files(folder: Path, command: str) -> set[str]:
     """The files that this command wrote here last, and that nobody has changed since."""
     recorded = _manifest(folder).get(command)
     if recorded is None:
-        return _written_with_result(folder) if command == "solve" else set()
+        return _written_with_result(folder) if command == "solve" else _written_with_envelope(folder)
     return {path.name for path in folder.iterdir() if path.name in recorded and recorded[path.name] == _digest(path)}
 
 
@@ -57,6 +57,19 @@ def _written_with_result(folder: Path) -> set[str]:
         names = {"collapse.vtu"} | {f"{answer['method']}.png" for answer in answers}
         names |= {"stress.vtu" for answer in answers if answer["kind"] == "lower"}
         names |= {"mechanism.geojson" for answer in answers if "joints" in answer}
-        ages = {path.name: path.stat().st_mtime - result.stat().st_mtime for path in folder.iterdir()}
-        return {name for name in names & ages.keys() if 0 <= ages[name] < _ONE_RUN}
+        return _just_after(result, names)
     return set()
+
+
+def _written_with_envelope(folder: Path) -> set[str]:
+    """The same for the surfaces of an envelope."""
+    envelope = folder / "envelope.json"
+    with suppress(OSError, ValueError, TypeError, LookupError):
+        levels = [level["kh"] for level in json.loads(envelope.read_bytes())["levels"]]
+        return _just_after(envelope, {f"surface_kh{kh:.12g}.{ending}" for kh in levels for ending in ("vtu", "png")})
+    return set()
+
+
+def _just_after(first: Path, names: set[str]) -> set[str]:
+    ages = {path.name: path.stat().st_mtime - first.stat().st_mtime for path in first.parent.iterdir()}
+    return {name for name in names & ages.keys() if 0 <= ages[name] < _ONE_RUN}

@@ -5,6 +5,7 @@ Comments, line numbers and file names do not count. Installed libraries count by
 """
 
 import copyreg
+import dis
 import hashlib
 import sys
 import sysconfig
@@ -86,6 +87,14 @@ def _names(code: CodeType) -> tuple[str, ...]:
     return tuple(sorted({*code.co_names, *inner}))
 
 
+def _globals(code: CodeType) -> Iterator[str]:
+    """Without the names of attributes, which a notebook may well use for variables too."""
+    yield from (each.argval for each in dis.get_instructions(code) if each.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _globals(inner)
+
+
 def _closed_over(function: FunctionType) -> Iterator[object]:
     for cell in function.__closure__ or ():
         try:
@@ -95,7 +104,7 @@ def _closed_over(function: FunctionType) -> Iterator[object]:
 
 
 def _of_function(function: FunctionType) -> list[object]:
-    names, scope = _names(function.__code__), function.__globals__
+    names, scope = sorted(set(_globals(function.__code__))), function.__globals__
     named = [(name, scope[name]) for name in names if name in scope and not name.startswith("__")]
     return [function.__code__, function.__defaults__, function.__kwdefaults__, *_closed_over(function), *named]
 
