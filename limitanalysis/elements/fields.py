@@ -9,8 +9,8 @@ from geometry.plane import Floats
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
-from limitanalysis.elements.sampling import along_base, sample
 from limitanalysis.elements.revolve import revolved
+from limitanalysis.elements.sampling import along_base, sample
 from limitanalysis.problem.balance import Balance
 from limitanalysis.results.points import BasePressure
 from limitanalysis.results.result import FieldMesh

@@ -125,8 +125,8 @@ class OwnFamily:
 
         if self.limits:
             effort: dict[str, Any] = {"first_guess": self.first_guess, "time_limit": seconds, "progress": report}
-            arguments = effort | dict(self.limits)
-            answer = optimise(drawing.case, shape, **arguments).results[0]
+            effort |= self.limits
+            answer = optimise(drawing.case, shape, **effort).results[0]
         else:
             answer = upper_bound(drawing.case, shape()).results[0]
         numbers = {key: value for key, value in self.fixed.items() if isinstance(value, int | float)}
