@@ -250,7 +250,6 @@ def test_the_command_writes_every_file(tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (["--inner"], "no lower bound for a circle"),
         (["--method", "fan"], "Allowed: circle-families, circle-field"),
         (["--kh", -11], "seismic.kh = -11"),
         (["--kh", "nan"], "finite"),

@@ -25,7 +25,7 @@ def headline(result: Result, answer: Answer | None = None) -> str:
         return _VERDICTS[result.status]
     if result.lower is None and result.upper is None:
         return "Estimates only: no verified bound"
-    gap = "" if result.gap is None else f" (gap {100 * result.gap:.2g} %)"
+    gap = "" if result.gap is None else f" (gap {100 * result.gap:.{2 + (result.gap > 0.99)}g} %)"
     return f"Capacity {between(result.lower, result.upper)} {unit}{gap}"
 
 
