@@ -2,8 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any
 
 from limitanalysis.case.case import Case
@@ -15,7 +13,6 @@ from limitanalysis.elements.least import LeastLoad, least_load
 from limitanalysis.elements.stability import Stability, ground_stability, is_steadied, needs_footprint
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles import TRIANGLES
-from limitanalysis.errors import NotApplicable
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.slides import slide
@@ -24,7 +21,6 @@ from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
 
 _STRATEGY = Strategy()
-_SOLID = "limitanalysis.elements.solid"
 _NOTES = {
     "ground_unstable": "a verified collapse needs no load on the footing.",
     "no_capacity": "a verified collapse happens under a load of any size.",
@@ -49,12 +45,11 @@ def bounds(case: Case, settings: Settings, strategy: Strategy | None = None) -> 
     """In plane strain, in axial symmetry or in three dimensions, as the case needs. A ``strategy`` is for triangles."""
     if case.given_footing.shape == "strip":
         return bracketed(case, settings, strategy or _STRATEGY, TRIANGLES)
-    keys = axial.asymmetries(case)
-    if keys and find_spec(_SOLID):
-        return list(import_module(f"{_SOLID}.method").bounds(case, settings))
+    if axial.asymmetries(case):
+        from limitanalysis.elements.solid import method as solid
+
+        return solid.bounds(case, settings)
     axial.require_level(case)
-    if keys:
-        raise NotApplicable(f"{', '.join(keys)}: a circle is bracketed only under a central vertical load with no kh")
     return bracketed(case, settings, strategy or axial.STRATEGY, axial.RINGS)
 
 
