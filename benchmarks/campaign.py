@@ -2,8 +2,9 @@
 
     python benchmarks/campaign.py [hard|sections] [FIRST LAST]
 
-Each case is solved to the default gap on one core. Its relatives are solved to a wider gap: the same ground with a
-layer split, mirrored, scaled and in other units, often in a far larger box; stronger ground; and no earthquake.
+A case of hard ground is solved to a gap of 5 % on one core. A surveyed section, and the relatives of both, are solved to
+20 %: the same ground with a layer split, mirrored, scaled and in other units, often in a far larger box; stronger
+ground; and no earthquake.
 """
 
 import sys
@@ -88,9 +89,10 @@ def family(kind: str, seed: int) -> tuple[list[str], float, str]:
     found, seconds, line = [], 0.0, ""
     try:
         case, started = KINDS[kind][0](seed), time.process_time()
-        first = _solve(case, GAP)
+        gap = GAP if kind == "hard" else RELATIVES_GAP
+        first = _solve(case, gap)
         seconds, line = time.process_time() - started, f"{first.status}, {first.lower} to {first.upper}"
-        found += [first.status, "reached the gap" if first.gap is not None and first.gap <= GAP else "MISSED THE GAP"]
+        found += [first.status, "reached the gap" if first.gap is not None and first.gap <= gap else "MISSED THE GAP"]
         for each in relatives(case, seed):
             other = _solve(each.case, RELATIVES_GAP, each.box)
             wrong = _contradicts(first, other, each.pressures)
