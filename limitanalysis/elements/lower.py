@@ -44,7 +44,7 @@ class LowerProgram:
         free = ~unstressed & (measure > 0)
         self.soil = np.full((*free.shape, 3), FIXED)
         self.soil[free] = program.variables(free.sum(), 3)
-        self.hoop = np.full((len(free), 0), FIXED)
+        self.hoop: Integers = np.full((len(free), 0), FIXED)
         if kinematics.revolves:
             stressed = ~self._unstressed(degree - 1)[0]
             self.hoop = np.full(stressed.shape, FIXED)
@@ -122,15 +122,15 @@ class LowerProgram:
         meshed, parents = self.meshed, bernstein.parents(self.degree)
         sizes = 1 / np.linalg.norm(meshed.mesh.gradients, axis=(1, 2))
         divergence = force_map(meshed.mesh.gradients * sizes[:, None, None]).swapaxes(1, 2).reshape(-1, 2, 9)
-        dead = meshed.problem.body_forces[meshed.zones] * sizes[:, None] / self.degree
-        values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, dead))
-        dead *= meshed.kinematics.measure(bernstein.places(self.degree - 1) @ meshed.mesh.corners).reshape(-1, 1)
+        forces = meshed.problem.body_forces[meshed.zones] * sizes[:, None] / self.degree
+        values, dead = (np.repeat(each, len(parents), axis=0) for each in (divergence, forces))
+        measure = meshed.kinematics.measure(bernstein.places(self.degree - 1) @ meshed.mesh.corners).reshape(-1, 1)
         columns = self.soil[:, parents].reshape(-1, 9)
         if meshed.kinematics.revolves:
             # The hoop stress pulls towards the axis, by the slope of the measure.
             pull = -meshed.kinematics.measure(np.eye(2)) * sizes.repeat(len(parents))[:, None] / self.degree
-            values, columns = np.dstack([values, pull]), np.column_stack([columns, self.hoop.ravel()])
-        return self._balance(values, columns, dead)
+            values, columns = np.dstack([values, pull]), np.concatenate([columns, self.hoop.reshape(-1, 1)], axis=1)
+        return self._balance(values, columns, dead * measure)
 
     def _along(self, at_ends: Floats) -> Floats:
         """The coefficients (n, coefficients, ...) of what is linear between two ends (n, 2, ...)."""
@@ -140,16 +140,16 @@ class LowerProgram:
     def _tractions(self) -> None:
         meshed, count = self.meshed, self.degree + 1
         inward = force_map(meshed.axes[:, 1])
-        loads = meshed.surcharges + meshed.pressures[..., None] * meshed.axes[:, None, 1]
-        loads = meshed.kinematics.weighted(loads, meshed.ends, self.degree)
+        at_ends = meshed.surcharges + meshed.pressures[..., None] * meshed.axes[:, None, 1]
+        loads = meshed.kinematics.weighted(at_ends, meshed.ends, self.degree)
         both = np.concatenate([self._left, self._right], axis=2)
         for edges, values, columns, dead in (
             (meshed.inner, np.concatenate([inward, -inward], axis=2), both, loads),
             (meshed.surface, inward, self._left, loads),
             (meshed.mirror, inward[:, 1:], self._left, loads[..., 1:]),
         ):
-            columns, dead = (each[edges].reshape(-1, each.shape[2]) for each in (columns, dead))
-            self._balance(np.repeat(values[edges], count, axis=0), columns, dead)
+            unknowns, forces = columns[edges].reshape(-1, columns.shape[2]), dead[edges].reshape(-1, dead.shape[2])
+            self._balance(np.repeat(values[edges], count, axis=0), unknowns, forces)
 
     def _beyond(self, far: FarField, unstressed: Integers) -> None:
         """The stress beyond the mesh: its equilibrium and strength, and its ties to the mesh."""
