@@ -125,7 +125,7 @@ class Tetrahedra:
         return self._split(edges, added)
 
     def fanned(self, first: Flags, second: Flags) -> "Tetrahedra":
-        """Halve the angle of every cell that alone fills the corner between two planes, which are given by their nodes."""
+        """Halve every cell that alone fills the corner between two planes, which are given by their nodes."""
         one, other = first[self.cells], second[self.cells]
         alone = (one.sum(axis=1) == 3) & (other.sum(axis=1) == 3) & ((one & other).sum(axis=1) == 2)
         edges = np.unique(self.cells[alone][(one != other)[alone]].reshape(-1, 2), axis=0)
