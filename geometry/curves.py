@@ -133,6 +133,11 @@ class Curve:
         pole, start = (np.array([self.pole, self.start]) - origin) / unit
         return replace(self, pole=as_pair(pole), start=as_pair(start))
 
+    def mirrored(self, about: float) -> "Curve":
+        """Its mirror image in the vertical line at this x."""
+        pole, start = ((2 * about - x, y) for x, y in (self.pole, self.start))
+        return Curve(pole, start, -self.sweep, self.pitch)
+
     def shortened(self, fraction: float) -> "Curve":
         """The first part of it."""
         return replace(self, sweep=self.sweep * fraction)

@@ -1,6 +1,6 @@
 """A mechanism as nodes and edges, with the body on each side of every edge."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -59,7 +59,8 @@ class Frame:
 class Layout:
     """The edges of a mechanism. Each lies in one zone or between two, and has a block or the footing on its left.
 
-    An *inner* edge is no joint, but a piece of a border between zones that runs through a block.
+    An *inner* edge is no joint, but a piece of a border between zones that runs through a block. The last
+    of the blocks may be ``triangles``, which are not rigid: they make up the mechanism's zones of shear.
     """
 
     blocks: int
@@ -72,6 +73,27 @@ class Layout:
     cuts: Integers  #: (cuts, 3): a node where a border crosses a straight side, and the two ends of that side
     cut_tangents: Floats  #: (cuts, 2): the direction of that border
     inner: Integers  #: (inner edges, 5): the first and last node, the zones on the left and right, and the block
+    triangles: Integers = field(default_factory=lambda: np.empty((0, 3), dtype=int))  #: their nodes, anticlockwise
+    owners: Integers = field(default_factory=lambda: np.empty(0, dtype=int))  #: the zone of shear that each is part of
+
+    @property
+    def rigid(self) -> int:
+        """The number of blocks that are rigid."""
+        return self.blocks - len(self.triangles)
+
+    @cached_property
+    def sheared(self) -> Flags:
+        """Which edges are sides of a triangle. They are all straight."""
+        return np.any(self.bodies >= self.rigid, axis=1)
+
+    @cached_property
+    def shapes(self) -> Integers:
+        """(edges, 2): the ``bodies``, with each triangle's zone in its place. Zones are numbered after the blocks."""
+        return np.r_[np.arange(self.rigid), self.rigid + self.owners, FOOTING, REST, AIR][self.bodies]
+
+    def name(self, shape: int) -> str:
+        """One of the ``shapes``, as messages and results name it."""
+        return body_name(shape) if shape < self.rigid else f"zone {shape - self.rigid}"
 
     @cached_property
     def ends(self) -> Floats:

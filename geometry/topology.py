@@ -24,10 +24,11 @@ _FIRST, _LAST, _BODY, _CURVE = range(4)
 _AS_DRAWN = Frame()
 
 
-def lay_out(mechanism: Mechanism, section: Section, frame: Frame = _AS_DRAWN) -> Layout:
+def lay_out(mechanism: Mechanism, section: Section, frame: Frame = _AS_DRAWN, *, straight_zones: bool = False) -> Layout:
     """The edges of a mechanism in a section, cut at the borders of its zones. Raises ``ShapeError`` naming the block.
 
-    The layout is in the section's coordinates, which ``frame`` relates to the mechanism's.
+    The layout is in the section's coordinates, which ``frame`` relates to the mechanism's. The mechanism's own
+    zones count as blocks; with ``straight_zones``, no side that they touch follows a curve.
     """
     _check_polygons(mechanism)
     profile, borders, drawn = section.profile, borders_of(section), frame.inwards(mechanism.corners)
@@ -43,10 +44,11 @@ def lay_out(mechanism: Mechanism, section: Section, frame: Frame = _AS_DRAWN) ->
     contact = np.flatnonzero(profile.on_footing((surface[:-1] + surface[1:]) / 2))
     footing = np.column_stack([node_of[contact], node_of[contact + 1], np.tile([FOOTING, -1], (len(contact), 1))])
     sides = np.concatenate([_sides(mechanism, node_of[len(fixed) :]), footing])
+    straight = sides[sides[:, _BODY] >= len(mechanism.polygons), :2] if straight_zones else None
     for number, curve in enumerate(curves):
-        sides = _follow_curve(sides, nodes, curve, number, tolerance)
+        sides = _follow_curve(sides, nodes, curve, number, tolerance, straight)
     for first, _, block, _ in sides[length(nodes[sides[:, _LAST]] - nodes[sides[:, _FIRST]]) < tolerance / 100]:
-        raise ShapeError(f"block {block} has corners too close to tell apart, near {frame.place(nodes[first])}")
+        raise ShapeError(f"{mechanism.name(block)} has corners too close to tell apart, near {frame.place(nodes[first])}")
     sides = _split_at_junctions(sides, nodes, tolerance, movable=corners >= 0)
     # Moving a node onto a curve or a side leaves it off the footing's base by rounding.
     _snap_heights(nodes, [profile.bedrock, profile.origin[1], profile.top], tolerance / 1000)
@@ -58,7 +60,7 @@ def lay_out(mechanism: Mechanism, section: Section, frame: Frame = _AS_DRAWN) ->
     poles = np.array([*(curve.pole for curve in curves), (np.nan, np.nan)])[table[source, _CURVE]]
     bodies = np.column_stack([table[:, _BODY], right])[source]
     zones, inner = _zones(nodes[edges], poles, bodies, section), np.empty((0, 5), dtype=int)
-    layout = Layout(len(mechanism.polygons), nodes, edges, bodies, zones, poles, corners, cuts, tangents, inner)
+    layout = Layout(len(mechanism.shapes), nodes, edges, bodies, zones, poles, corners, cuts, tangents, inner)
     _check_cover(layout, mechanism, profile, frame)
     return _with_inner_edges(layout, section)
 
@@ -85,7 +87,7 @@ def _check_polygons(mechanism: Mechanism) -> None:
     shapes = mechanism.shapes
     for number in np.flatnonzero(~shapely.is_valid(shapes) | shapely.is_empty(shapes)):
         reason = "it is empty" if shapes[number].is_empty else shapely.is_valid_reason(shapes[number])
-        raise ShapeError(f"block {number} is not a simple polygon with an area: {reason}")
+        raise ShapeError(f"{mechanism.name(number)} is not a simple polygon with an area: {reason}")
 
 
 def _curve_cuts(curve: Curve, borders: Borders) -> Floats:
@@ -117,7 +119,7 @@ def _split(sides: Integers, host: Integers, node: Integers, along: Floats) -> tu
     return pieces, source
 
 
-def _follow_curve(sides: Integers, nodes: Floats, curve: Curve, number: int, tolerance: float) -> Integers:
+def _follow_curve(sides: Integers, nodes: Floats, curve: Curve, number: int, tolerance: float, straight: Integers | None) -> Integers:
     """Mark the sides that are chords of a curve, move their nodes exactly onto it, and cut them at its other nodes."""
     fractions = np.clip(curve.locate(nodes), 0, 1)
     feet = curve.at(fractions)
@@ -126,6 +128,8 @@ def _follow_curve(sides: Integers, nodes: Floats, curve: Curve, number: int, tol
     chord = on[sides[:, :2]].all(axis=1) & (np.abs(span) * curve.steps < 1.001) & (span != 0) & (sides[:, _BODY] >= 0)
     if not chord.any():
         raise ShapeError(f"curve {number} is the side of no block: put its points among a polygon's corners")
+    if straight is not None:
+        chord &= ~np.isin(np.sort(sides[:, :2]) @ [len(nodes), 1], np.sort(straight) @ [len(nodes), 1])
     nodes[on] = feet[on]
     sides[chord, _CURVE] = number
     hosts, near = np.flatnonzero(chord), np.flatnonzero(on)
@@ -161,16 +165,16 @@ def _pair(sides: Integers, mechanism: Mechanism, frame: Frame) -> tuple[Integers
         twice = order[np.argmin(np.diff(keys[order])) + np.arange(2)]
         low, high = sorted(body[twice])
         if low == FOOTING:
-            raise ShapeError(f"block {high} lies inside the footing: draw only the soil that moves")
+            raise ShapeError(f"{mechanism.name(high)} lies inside the footing: draw only the soil that moves")
         raise _overlap(mechanism, frame) or ShapeError(
-            f"block {high} is too thin beside block {low} to tell them apart"
+            f"{mechanism.name(high)} is too thin beside {mechanism.name(low)} to tell them apart"
         )
     twin = order[np.minimum(np.searchsorted(keys[order], back), len(keys) - 1)]
     right = np.where(keys[twin] == back, body[twin], REST)
     kept = (right == REST) | (body > right)
-    present = np.bincount(np.r_[body[kept], right[kept]] - FOOTING, minlength=len(mechanism.polygons) - FOOTING)
+    present = np.bincount(np.r_[body[kept], right[kept]] - FOOTING, minlength=len(mechanism.shapes) - FOOTING)
     for number in np.flatnonzero(present[-FOOTING:] < 3):
-        raise ShapeError(f"block {number} is thinner than a millionth of the footing's width")
+        raise ShapeError(f"{mechanism.name(number)} is thinner than a millionth of the footing's width")
     return sides[kept], right[kept]
 
 
@@ -251,7 +255,7 @@ def _check_cover(layout: Layout, mechanism: Mechanism, profile: Profile, frame: 
         point = shapely.get_coordinates(shapely.point_on_surface(lines[edge] - ground))[0]
         in_rock = profile.floor is not None and point[1] < heights(profile.floor, point[0])
         where = "in the bedrock" if in_rock else "outside the ground"
-        raise ShapeError(f"block {layout.bodies[outer][edge, 0]} reaches {where}, at {frame.place(point)}")
+        raise ShapeError(f"{mechanism.name(layout.bodies[outer][edge, 0])} reaches {where}, at {frame.place(point)}")
     outline = shapely.multilinestrings(lines)
     points, line = shapely.get_coordinates(lines, return_index=True)
     (x, y), joined = (points - points[0]).T, line[:-1] == line[1:]
@@ -269,4 +273,6 @@ def _overlap(mechanism: Mechanism, frame: Frame) -> ShapeError | None:
         return None
     worst = shapely.area(shared).argmax()
     near, area = place(shared[worst].centroid.coords[0]), f"{shared[worst].area:.3g} {frame.unit_name}²"
-    return ShapeError(f"blocks {first[worst]} and {second[worst]} overlap by {area} near {near}")
+    one, other = first[worst], second[worst]
+    both = f"{mechanism.name(one)} and {mechanism.name(other)}" if mechanism.zones else f"blocks {one} and {other}"
+    return ShapeError(f"{both} overlap by {area} near {near}")

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import shapely
 
-from geometry.layout import FOOTING, Frame, Layout, body_name
+from geometry.layout import FOOTING, Frame, Layout
 from geometry.mechanism import Mechanism
 from geometry.plane import ShapeError, length
-from geometry.topology import lay_out
+from geometry.shearing import lay_out_zones
 from limitanalysis.case.case import Case
 from limitanalysis.cone import solver
 from limitanalysis.cone.program import Program, Solution
@@ -84,12 +84,12 @@ def _frame(problem: Problem) -> Frame:
 def layout_of(mechanism: Mechanism, problem: Problem, *, loaded: bool = True) -> Layout:
     """The edges of a mechanism that is drawn in the case's coordinates, in the problem's."""
     frame = _frame(problem)
-    layout = lay_out(as_mechanism(mechanism), problem.section, frame)
+    layout = lay_out_zones(as_mechanism(mechanism), problem.section, frame)
     if loaded and not (layout.bodies[:, 1] == FOOTING).any():
         nearest = length(shapely.get_coordinates(shapely.centroid(mechanism.shapes)) - problem.origin).argmin()
         raise ShapeError(
             f"no block touches the footing, whose base runs from {frame.place([-0.5, 0])} to "
-            f"{frame.place([0.5, 0])}; the nearest is block {nearest}"
+            f"{frame.place([0.5, 0])}; the nearest is {mechanism.name(nearest)}"
         )
     return layout
 
@@ -141,7 +141,9 @@ def _checked(assembly: Assembly, solution: Solution, mechanism: Mechanism, metho
     layout, problem, motions = assembly.layout, assembly.problem, solution.at(assembly.motions)
     if assembly.goal != "load" and problem.load @ motions[FOOTING] < 0:
         motions[FOOTING] = 0.0  # the solver's rounding must not let the load resist
-    checked = check(layout, problem, motions, solution.at(assembly.parts)[:, ::2])
+    parts = solution.at(assembly.parts)[: len(layout.edges)]
+    parts[~layout.sheared, 1] = parts[~layout.sheared, ::2].mean(axis=1)
+    checked = check(layout, problem, motions, parts, assembly.shearing(solution))
     status, capacity = checked.balance.verdict()
     if capacity is None or not math.isfinite(capacity):
         return _failed(method)
@@ -154,8 +156,8 @@ def _locked(layout: Layout, problem: Problem) -> ShapeError:
     solution = solver.solve_directly(assembly.program)
     if not solution.found:
         return ShapeError("the mechanism cannot move: no block lies under the footing's base")
-    edge = assembly.worst_misfit(solution)
-    first, second = map(body_name, layout.bodies[edge])
+    edge = assembly.misfits(solution)[0]
+    first, second = map(layout.name, layout.shapes[edge])
     start, end = map(_frame(problem).place, layout.ends[edge])
     return ShapeError(
         f"the mechanism cannot move: the joint between {first} and {second}, from {start} to {end}, would have to "

@@ -9,7 +9,9 @@ import shapely
 from geometry.layout import AIR, FOOTING, Layout, trace
 from geometry.plane import Floats, Integers, length, turned
 from geometry.section import Section
+from limitanalysis.elements import bernstein
 from limitanalysis.mechanisms.joints import faces
+from limitanalysis.mechanisms.zones_check import Velocities, check_zones, velocity
 from limitanalysis.problem.balance import Balance, flow_correction
 from limitanalysis.problem.problem import Problem
 
@@ -17,6 +19,9 @@ _INTERVALS = 32
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 #: An edge may lie outside its zone by this many tolerances: the sum of what snapping the zones and the blocks allows.
 _SLACK = 6
+#: From the values of a quadratic at the start, the middle and the end, to its Bernstein coefficients.
+_TO_BERNSTEIN = np.array([[1, 0, 0], [-0.5, 2, -0.5], [0, 0, 1]])
+_NO_ZONES = np.empty((0, 6, 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,29 +32,30 @@ class Checked:
     dissipation: Floats
     jumps: Floats  #: (edges, 2): the mean size of the slip, and the mean opening
     lengths: Floats
+    shearing: Floats  #: the coefficients of the velocity in the zones' triangles
+    triangle_dissipation: Floats
 
 
-def velocity(motions: Floats, points: Floats) -> Floats:
-    """The velocity at points that move rigidly by (u, v, ω) about the origin."""
-    return motions[..., :2] + motions[..., 2:] * turned(points)
-
-
-def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats) -> Checked:
+def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shearing: Floats = _NO_ZONES) -> Checked:
     """Test the flow rule point by point along every joint, and add up the powers.
 
-    ``parts`` is the share of the jump that the material on the left takes, at the two ends of an edge between two.
+    ``parts`` is the share of the jump that the material on the left takes on an edge between two, as Bernstein
+    coefficients. ``shearing`` holds those of the velocity in each triangle of a zone.
     """
     fractions = np.linspace(0, 1, _INTERVALS + 1)
     points, slopes = trace(layout.ends, layout.poles, fractions)
     tangents = slopes / length(slopes)[..., None]
+    velocities = Velocities(layout, motions, shearing)
     relative = velocity((motions[layout.bodies[:, 0]] - motions[layout.bodies[:, 1]])[:, None], points)
+    left, right = (velocities.at(bodies, points[layout.sheared]) for bodies in layout.bodies[layout.sheared].T)
+    relative[layout.sheared] = left - right
     jumps = np.stack([(relative * tangents).sum(-1), (relative * turned(tangents)).sum(-1)], axis=-1)
-    part = parts[:, :1] + fractions[:, None] * (parts[:, 1:] - parts[:, :1])
+    part = bernstein.basis(parts.shape[1] - 1, bernstein.edge_places(_INTERVALS)) @ parts
     measure = length(slopes) * _simpson(_INTERVALS)
 
     free, contact = layout.bodies[:, 1] == AIR, (layout.bodies == FOOTING).any(axis=1)
     dissipation, missed = np.zeros(len(points)), np.zeros(points.shape[:2])
-    lines, water = layout.lines(_INTERVALS), _outer_water_power(layout, problem, motions)
+    lines, water = layout.lines(_INTERVALS), _outer_water_power(velocities, problem)
     in_place = _lie_in(problem.section, layout.zones[free, 0], lines[free])
     for each in faces(layout, problem):
         edges, taken = each.edges, each.taken(jumps, part)
@@ -58,22 +64,35 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats) -> C
         cohesion = problem.cohesion(points[edges], each.zones[:, None])
         curved = _curve_integral(power * cohesion * length(slopes[edges]))
         straight = _chord_integral(power, cohesion) * length(slopes[edges, 0])
+        if layout.sheared[edges].any():
+            # A quadratic jump is a blend of its coefficients, each of which has its centroid at a quarter point.
+            blended = each.law.jump_power(_TO_BERNSTEIN @ taken[:, :: _INTERVALS // 2], tangents[edges, :3])[0]
+            blended = (blended * cohesion[:, _INTERVALS // 4 : -1 : _INTERVALS // 4]).mean(axis=1)
+            straight = np.where(layout.sheared[edges], blended * length(slopes[edges, 0]), straight)
         dissipation[edges] += np.where(layout.curved[edges], curved, straight)
         missed[edges] += miss * measure[edges]
         pressure = problem.pore_pressure(points[edges], each.zones[:, None])
         water += (pressure * taken[..., 1] * measure[edges])[~contact[edges]].sum()
 
-    surcharge = _surcharge_power(layout, problem, motions)
+    surcharge = _surcharge_power(velocities, problem)
     ground = _weight_power(layout, problem, motions) + water
     load, dead = problem.load @ motions[FOOTING], (problem.uplift + problem.held) @ motions[FOOTING]
     deformation = (length(jumps) * measure)[~free].sum()
-    net = abs(dissipation.sum() - ground - surcharge - dead) / load if load > 1e-6 * deformation else 0.0
-    correction = flow_correction(problem, missed.ravel(), points.reshape(-1, 2), net)
-    residual = missed.sum() / deformation if deformation > 0 and in_place else np.inf
-    powers = map(float, (dissipation.sum(), ground, surcharge, residual, correction))
+    misses, places, inside = missed.ravel(), points.reshape(-1, 2), np.zeros(0)
+    if len(layout.triangles):
+        zones, corners = check_zones(velocities, problem), layout.nodes[layout.triangles]
+        in_place &= zones.fitting and not layout.curved[layout.sheared].any()
+        in_place &= _lie_in(problem.section, zones.grounds, shapely.polygons(corners))
+        misses, places = np.r_[misses, zones.missed], np.vstack([places, corners.mean(axis=1)])
+        inside, ground, deformation = zones.dissipation, ground + zones.work.sum(), deformation + zones.deformation.sum()
+    total = dissipation.sum() + inside.sum()
+    net = abs(total - ground - surcharge - dead) / load if load > 1e-6 * deformation else 0.0
+    correction = flow_correction(problem, misses, places, net)
+    residual = misses.sum() / deformation if deformation > 0 and in_place else np.inf
+    powers = map(float, (total, ground, surcharge, residual, correction))
     lengths = measure.sum(axis=1)
     means = np.einsum("ef,efi->ei", measure, np.abs(jumps)) / lengths[:, None]
-    return Checked(Balance(problem, motions[FOOTING].copy(), *powers), dissipation, means, lengths)
+    return Checked(Balance(problem, motions[FOOTING].copy(), *powers), dissipation, means, lengths, shearing, inside)
 
 
 @lru_cache(maxsize=32)
@@ -107,23 +126,25 @@ def _chord_integral(power: Floats, cohesion: Floats) -> Floats:
     return (first + last).sum(axis=1) / (6 * _INTERVALS)
 
 
-def _outer_water_power(layout: Layout, problem: Problem, motions: Floats) -> float:
+def _outer_water_power(velocities: Velocities, problem: Problem) -> float:
     """That of the water's pressure on the blocks at the surface and at the footing.
 
     The assembly has the gradient of the pore pressure and its jumps. By the divergence theorem, they do the same work
     on rigid blocks as the pressure on the blocks' outlines does: here, and in the opening of the joints.
     """
+    layout = velocities.layout
     outer = (layout.bodies[:, 0] >= 0) & np.isin(layout.bodies[:, 1], (AIR, FOOTING))
     points, slopes = trace(layout.ends[outer], layout.poles[outer], _GAUSS)
     in_pores = problem.pore_pressure(points, layout.zones[outer, :1])
     pressures = np.where(layout.bodies[outer, 1:] == AIR, problem.standing_water(points), in_pores)
     return float(
-        (pressures[..., None] * turned(slopes) * velocity(motions[layout.bodies[outer, :1]], points)).sum() / 2
+        (pressures[..., None] * turned(slopes) * velocities.at(layout.bodies[outer, 0], points)).sum() / 2
     )
 
 
-def _surcharge_power(layout: Layout, problem: Problem, motions: Floats) -> float:
+def _surcharge_power(velocities: Velocities, problem: Problem) -> float:
     """Each surcharge acts on the part of each free edge that it covers."""
+    layout = velocities.layout
     free = (layout.bodies[:, 1] == AIR) & (layout.ends[:, 0, 0] != layout.ends[:, 1, 0])
     start, end = layout.ends[free, :1], layout.ends[free, 1:]
     (first, last, pressures), (rise, fall) = problem.surcharges.T, problem.spreads.T
@@ -134,7 +155,7 @@ def _surcharge_power(layout: Layout, problem: Problem, motions: Floats) -> float
         for root in (0.5 - 12**-0.5, 0.5 + 12**-0.5):
             x = covered[0] * (1 - root) + covered[1] * root
             shares = (x - start[..., 0]) / (end - start)[..., 0]
-            speeds = velocity(motions[layout.bodies[free, :1]], start + shares.clip(0, 1)[..., None] * (end - start))
+            speeds = velocities.at(layout.bodies[free, 0], start + shares.clip(0, 1)[..., None] * (end - start))
             work = problem.kh[layout.zones[free, :1]] * speeds[..., 0] + (problem.case.seismic.kv - 1) * speeds[..., 1]
             share = heights[0] + (heights[1] - heights[0]) * (x - left) / np.maximum(right - left, 1e-100)
             total += float((work * np.abs(covered[1] - covered[0]) * share * pressures).sum()) / 2

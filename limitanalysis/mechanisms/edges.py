@@ -11,17 +11,18 @@ import numpy as np
 
 from geometry.curves import as_complex
 from geometry.layout import trace
-from geometry.plane import Floats, cross, length, turned
+from geometry.plane import Flags, Floats, cross, length, turned
 
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 #: The start, middle and end of an edge, then Gauss's points, which are exact to rounding on these short pieces.
 _FRACTIONS = np.r_[0.0, 0.5, 1.0, (_ROOTS + 1) / 2]
 _STRAIGHT_BLEND = np.array([[1 - _FRACTIONS, 0 * _FRACTIONS, _FRACTIONS]])
+_QUADRATIC_BLEND = np.array([(1 - _FRACTIONS) ** 2, 2 * _FRACTIONS * (1 - _FRACTIONS), _FRACTIONS**2])
 
 
 @dataclass(frozen=True, eq=False)
 class EdgeTerms:
-    """A straight edge uses its first and last station, and a curve the middle one too."""
+    """A straight edge uses its first and last station, and a curve or the side of a zone the middle one too."""
 
     jumps: Floats  #: (edges, 3 stations, 2, 3): slip and opening from the left body's relative (u, v, ω)
     lengths: Floats  #: (edges, 3): the length that each station stands for
@@ -31,14 +32,16 @@ class EdgeTerms:
     shadows: Floats  #: (edges, 3): ∫ (1, x, y) |dx| along a straight edge
 
     @classmethod
-    def of(cls, ends: Floats, poles: Floats) -> "EdgeTerms":
-        """The terms of edges with these ends and poles."""
+    def of(cls, ends: Floats, poles: Floats, sheared: Flags | None = None) -> "EdgeTerms":
+        """The terms of edges with these ends and poles. Along those that are ``sheared`` the jump is quadratic."""
         points, slopes = trace(ends, poles, _FRACTIONS)
         speeds = length(slopes)
         tangents = slopes[:, :3] / speeds[:, :3, None]
         axes = np.stack([tangents, turned(tangents)], axis=2)
         jumps = np.concatenate([axes, cross(points[:, :3, None], axes)[..., None]], axis=3)
         blend = _STRAIGHT_BLEND.repeat(len(ends), axis=0)
+        if sheared is not None:
+            blend[sheared] = _QUADRATIC_BLEND
         curved = ~np.isnan(poles[:, 0])
         if curved.any():
             blend[curved] = _curved_blend(ends[curved], poles[curved])

@@ -1,4 +1,4 @@
-"""The collapse of a mechanism of rigid blocks, in the case's coordinates and units."""
+"""The collapse of a mechanism of rigid blocks and zones of shear, in the case's coordinates and units."""
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -7,10 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 import shapely
 
-from geometry.layout import AIR, FOOTING, Frame, Layout, body_name
+from geometry.layout import AIR, FOOTING, Frame, Layout
 from geometry.mechanism import Mechanism
-from geometry.plane import Floats
-from limitanalysis.mechanisms.check import Checked, velocity
+from geometry.plane import Flags, Floats
+from limitanalysis.mechanisms.check import Checked
+from limitanalysis.mechanisms.zones_check import Velocities
 from limitanalysis.problem.balance import Balance
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import FieldMesh
@@ -48,6 +49,8 @@ class BlockField:
     edge_forces: Floats
     edge_lengths: Floats
     edge_dissipation: Floats
+    shearing: Floats  #: (triangles, 6, 2): the Bernstein coefficients of the velocity in the zones
+    triangle_dissipation: Floats
 
     @classmethod
     def of(
@@ -57,7 +60,7 @@ class BlockField:
         motions, unit = motions / np.array([1, 1, problem.length]), problem.stress * problem.length
         return cls(
             mechanism=mechanism,
-            velocities=motions[: layout.blocks],
+            velocities=motions[: layout.rigid],
             footing=motions[FOOTING],
             powers=checked.balance,
             layout=layout.drawn(Frame(problem.origin, problem.length)),
@@ -65,6 +68,8 @@ class BlockField:
             edge_forces=forces[:, :2] * unit,
             edge_lengths=checked.lengths * problem.length,
             edge_dissipation=checked.dissipation * unit,
+            shearing=checked.shearing,
+            triangle_dissipation=checked.triangle_dissipation * unit,
         )
 
     @cached_property
@@ -79,45 +84,73 @@ class BlockField:
 
     @property
     def at_rest(self) -> bool:
-        """Whether no block moves, so that the footing slides or tips by itself."""
-        return bool(np.abs(self.velocities).max() < AT_REST)
+        """Whether no soil moves, so that the footing slides or tips by itself."""
+        return all(np.abs(each).max(initial=0) < AT_REST for each in (self.velocities, self.shearing))
+
+    @cached_property
+    def flow(self) -> Velocities:
+        """The velocity at points of any body."""
+        motions = np.vstack([self.velocities, np.zeros((len(self.shearing), 3)), self.footing, np.zeros((2, 3))])
+        return Velocities(self.layout, motions, self.shearing, self.origin)
+
+    @property
+    def is_joint(self) -> Flags:
+        """Which edges lie between two blocks or zones, or against the footing or the soil at rest."""
+        left, right = self.layout.shapes.T
+        return (right != AIR) & (left != right)
+
+    @cached_property
+    def spread_dissipation(self) -> Floats:
+        """That of each triangle, with half of that on each side which it shares with another of its zone."""
+        within = self.layout.shapes[:, 0] == self.layout.shapes[:, 1]
+        found = self.triangle_dissipation.copy()
+        np.add.at(found, self.layout.bodies[within] - self.layout.rigid, self.edge_dissipation[within, None] / 2)
+        return found
+
+    @property
+    def zone_dissipation(self) -> Floats:
+        """That within each zone. With the joints' it makes up the whole."""
+        return np.bincount(self.layout.owners, self.spread_dissipation).astype(float)
 
     @cached_property
     def joints(self) -> tuple[Joint, ...]:
         """Each joint's slip, force and dissipation; the footing's contacts are among them."""
-        inner = self.layout.bodies[:, 1] != AIR
-        pairs, joint = np.unique(self.layout.bodies[inner], axis=0, return_inverse=True)
+        inner, name = self.is_joint, self.layout.name
+        pairs, joint = np.unique(self.layout.shapes[inner], axis=0, return_inverse=True)
         lengths = self.edge_lengths[:, None]
         terms = np.column_stack([lengths, self.edge_jumps * lengths, self.edge_forces, self.edge_dissipation])
         sums = np.zeros((len(pairs), 6))
         np.add.at(sums, joint.ravel(), terms[inner])
         return tuple(
-            Joint((body_name(first), body_name(second)), size, slip / size, opening / size, (fx, fy), power)
+            Joint((name(first), name(second)), size, slip / size, opening / size, (fx, fy), power)
             for (first, second), (size, slip, opening, fx, fy, power) in zip(pairs.tolist(), sums.tolist(), strict=True)
         )
 
     def to_dict(self) -> dict[str, Any]:
         """The field as plain values."""
         motions = {"footing": self.footing.tolist(), "velocities": self.velocities.tolist()}
+        motions |= {"zone_dissipation": self.zone_dissipation.tolist()} if self.mechanism.zones else {}
         return {"balance": self.balance, **motions, "joints": [asdict(joint) for joint in self.joints]}
 
     def mesh(self) -> FieldMesh:
-        """Each block as triangles with points of its own, and each joint as lines that carry its dissipation."""
+        """Each block and zone as triangles with points of its own, and each joint as lines that carry its dissipation."""
         pieces, block = shapely.get_parts(
             shapely.constrained_delaunay_triangles(self.layout.polygons(1)), return_index=True
         )
         corners = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
         inner = np.flatnonzero(self.layout.bodies[:, 1] != AIR)
         ends, left = self.layout.ends[inner], self.layout.bodies[inner, 0]
-        motions = np.vstack([self.velocities, self.footing, np.zeros((2, 3))])
-        speeds = (
-            velocity(motions[block, None], corners - self.origin),
-            velocity(motions[left, None], ends - self.origin),
-        )
-        count = 3 * len(corners)
+        speeds, count, rigid = (self.flow.at(block, corners), self.flow.at(left, ends)), 3 * len(corners), self.layout.rigid
 
         def on_lines(values: Floats) -> Floats:
             return np.concatenate([np.zeros((len(corners), *values.shape[1:])), values[inner]])
+
+        nothing = np.full(len(inner), -1.0)
+        dissipation, zones = on_lines(self.edge_dissipation), {}
+        if self.mechanism.zones:
+            shares = shapely.area(pieces) / np.bincount(block, shapely.area(pieces))[block]
+            dissipation[: len(block)] = np.r_[np.zeros(rigid), self.triangle_dissipation][block] * shares
+            zones = {"zone": np.r_[np.r_[np.full(rigid, -1), self.layout.owners][block], nothing]}
 
         return FieldMesh(
             points=np.concatenate([corners.reshape(-1, 2), ends.reshape(-1, 2)]),
@@ -127,8 +160,9 @@ class BlockField:
             },
             point_data={"velocity": np.concatenate([each.reshape(-1, 2) for each in speeds])},
             cell_data={
-                "block": np.r_[block, np.full(len(inner), -1.0)],
-                "dissipation": on_lines(self.edge_dissipation),
+                "block": np.r_[np.where(block < rigid, block, -1), nothing],
+                **zones,
+                "dissipation": dissipation,
                 "slip": on_lines(self.edge_jumps[:, 0]),
                 "force": on_lines(self.edge_forces),
             },

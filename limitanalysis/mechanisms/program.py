@@ -11,6 +11,7 @@ from limitanalysis.cone.program import FIXED, Applied, Form, Program, Rows, Solu
 from limitanalysis.mechanisms.edges import EdgeTerms
 from limitanalysis.mechanisms.joints import faces
 from limitanalysis.mechanisms.loads import GroundLoads
+from limitanalysis.mechanisms.zones import ZoneTerms
 from limitanalysis.problem.faces import Faces
 from limitanalysis.problem.problem import Problem
 
@@ -20,6 +21,8 @@ from limitanalysis.problem.problem import Problem
 Goal = Literal["load", "collapse", "overload", "misfit"]
 #: With ``engaged``, the blocks under the base must take this share of the load's power.
 _ENGAGEMENT = 0.1
+#: Misses of the flow rule below this share of the worst are rounding, or follow from it.
+_MINOR_MISFIT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,16 +64,18 @@ class Assembly:
         self.layout, self.problem, self.goal = layout, problem, goal
         self.program = program = Program()
         self.motions = np.full((layout.blocks + 3, 3), FIXED)
-        self.motions[: layout.blocks] = program.variables(layout.blocks, 3)
+        self.motions[: layout.rigid] = program.variables(layout.rigid, 3)
         free = 2 * problem.loaded + problem.turns
         self.motions[FOOTING, :free] = program.variables(free)
         self.parts = np.full((len(layout.with_inner.edges), 3, 2), FIXED)
-        self.terms = EdgeTerms.of(layout.with_inner.ends, layout.with_inner.poles)
+        self.terms = EdgeTerms.of(layout.with_inner.ends, layout.with_inner.poles, layout.with_inner.sheared)
+        self.zones = ZoneTerms(layout, problem, program) if len(layout.triangles) else None
         self._loads = GroundLoads.of(layout, problem)
         self._slack: list[tuple[Integers, Integers]] = []
         all_faces = faces(layout, problem)
         for shared in (each.edges for each in all_faces if each.share == "part"):
             self.parts[shared, ::2] = program.variables(len(shared), 2, 2)
+            self.parts[shared[layout.sheared[shared]], 1] = program.variables(layout.sheared[shared].sum(), 2)
         self.stations = [self._impose(each) for each in all_faces]
 
         on_bodies = np.zeros((layout.blocks + 3, 3))
@@ -78,6 +83,10 @@ class Assembly:
         on_bodies[FOOTING] = problem.uplift + problem.held * (goal != "collapse")
         dead = np.concatenate([on_bodies.ravel(), -self._loads.thrusts(self.terms).ravel()])
         moved = np.concatenate([self.motions.ravel(), self.parts[..., 1].ravel()])
+        if self.zones:
+            self.zones.impose_flow_rule(charged=goal != "misfit")
+            work, columns = self.zones.dead_loads(self._loads.thrusts(self.terms))
+            dead, moved = np.r_[dead, work], np.r_[moved, columns]
         if goal in ("collapse", "overload"):
             program.constrain("zero", dead[None, None], moved[None], -1.0)
             program.constrain("nonneg", problem.load[None, None], self.motions[None, FOOTING])
@@ -87,15 +96,34 @@ class Assembly:
             program.charge(-dead, moved)
         if engaged:
             under = np.unique(layout.bodies[(layout.bodies[:, 1] == FOOTING) & ~layout.ends[..., 1].any(axis=1), 0])
-            push = np.tile(problem.load, len(under)) / max(len(under), 1)
-            program.constrain("nonneg", push[None, None], self.motions[under].reshape(1, -1), -_ENGAGEMENT)
+            self._engage(under)
+
+    def _engage(self, under: Integers) -> None:
+        push, columns = np.tile(self.problem.load, len(under)), self.motions[under].ravel()
+        if self.zones:
+            own = self.zones.velocities[under[under >= self.layout.rigid] - self.layout.rigid]
+            push = np.r_[push, np.broadcast_to(self.problem.load[:2] / own.shape[1], own.shape).ravel()]
+            columns = np.r_[columns, own.ravel()]
+        self.program.constrain("nonneg", push[None, None] / max(len(under), 1), columns[None], -_ENGAGEMENT)
+
+    def shearing(self, solution: Solution) -> Floats:
+        """(triangles, 6, 2): the coefficients of the velocity in the zones."""
+        return solution.at(self.zones.velocities) if self.zones else np.empty((0, 6, 2))
+
+    def top_speed(self, solution: Solution) -> float:
+        """About that of the fastest soil."""
+        motions = solution.at(self.motions[: self.layout.blocks])
+        return float(max(np.abs(motions).max(), np.abs(self.shearing(solution)).max(initial=0)))
 
     def _impose(self, these: Faces) -> Stations:
         row, station = np.nonzero(self.terms.lengths[these.edges] > 0)
         edge, zones = these.edges[row], these.zones[row]
         jumps, tangents = self.terms.jumps[edge, station], self.terms.tangents[edge, station]
-        inputs = these.inputs(np.concatenate([jumps, -jumps], axis=2), tangents)
-        columns = np.column_stack([self.motions[self.layout.bodies[edge]].reshape(-1, 6), self.parts[edge, station]])
+        jumps, columns = np.concatenate([jumps, -jumps], axis=2), self.motions[self.layout.bodies[edge]].reshape(-1, 6)
+        if self.zones:
+            more, unknowns = self.zones.jumps(edge, station, tangents)
+            jumps, columns = np.concatenate([jumps, more], axis=2), np.column_stack([columns, unknowns])
+        inputs, columns = these.inputs(jumps, tangents), np.column_stack([columns, self.parts[edge, station]])
         form, strength = these.law.jump_form, self._strength(self.terms, zones, edge, station)
         if self.goal == "misfit":
             # A free extra opening, whose size is charged in place of the dissipation.
@@ -129,12 +157,13 @@ class Assembly:
             np.add.at(total, each.edge, -np.einsum("ni,nij->nj", each.applied.forces(solution), each.inputs[..., :3]))
         return total
 
-    def worst_misfit(self, solution: Solution) -> int:
-        """The edge that misses the flow rule most."""
+    def misfits(self, solution: Solution) -> Integers:
+        """The edges that miss the flow rule, the worst first."""
         misses = np.zeros(len(self.layout.edges))
         for edge, slack in self._slack:
             np.add.at(misses, edge, np.abs(solution.at(slack)))
-        return int((misses * length(np.diff(self.layout.ends, axis=1)[:, 0])).argmax())
+        order = np.argsort(-misses * length(np.diff(self.layout.ends, axis=1)[:, 0]), kind="stable")
+        return order[(misses[order] > _MINOR_MISFIT * misses.max()) | (order == order[0])]
 
     def end_gradient(self, solution: Solution) -> Floats:
         """(edges, 2, 2): the derivative of the least load by the ends of straight edges, with no further solve.
