@@ -18,6 +18,8 @@ from .mechanisms.shapes import Mechanism as Mechanism
 from .mechanisms.shapes import arc as arc
 from .mechanisms.shapes import fan_blocks as fan_blocks
 from .mechanisms.shapes import log_spiral as log_spiral
+from .mechanisms.shapes import over_chords as over_chords
+from .mechanisms.shapes import revolved as revolved
 from .mechanisms.shapes import wedge as wedge
 from .plots.chart import chart as chart
 from .results.result import Answer as Answer

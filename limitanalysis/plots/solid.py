@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from geometry.plane import Floats, Integers, cross, length
 from limitanalysis.case.case import Case
-from limitanalysis.circle.collapse import Collapse
+from limitanalysis.mechanisms.solid.collapse import DiscCollapse
 from limitanalysis.plots.section import DISSIPATION, FOOTING, INK, LOAD, SOILS
 from limitanalysis.results.result import Answer, FieldMesh, Result
 
@@ -28,7 +28,7 @@ _REACH = 8
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
     """The far half of the soil: its speed, and where there is any, dissipation in the volume and on slip surfaces."""
     field, radius = answer.field, result.case.given_footing.width / 2
-    assert isinstance(field, Collapse)
+    assert isinstance(field, DiscCollapse)
     mesh, units = field.mesh(), result.case.unit_system
     page, speeds = mesh.points @ _VIEW, np.linalg.norm(mesh.point_data["velocity"], axis=1)
     faces, cells = _in_view(mesh, "tetra", _FACES, radius)

@@ -1,0 +1,1 @@
+"""Mechanisms under a circular footing that are made from plane ones."""
