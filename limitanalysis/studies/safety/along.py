@@ -43,10 +43,13 @@ class Along:
             found = self.margin(self.vary(value), effort)
         except InputError as error:  # such as a paper's table that ends before this value
             found = Margin(warnings=(str(error),))
+        if self.kind == "lower" and found.kind != "lower":
+            # Only an upper bound could be had at this value, and that proves nothing to stand.
+            found = replace(found, lower=0.0)
         return Trial(value, found.lower, found.upper, settings.gap, found.warnings, found.note)
 
     def decide(self, value: float, settings: Settings) -> Trial:
-        """Solve ever more sharply, until the case is proved to stand or to fail at a value, or nothing more is gained."""
+        """Solve ever more sharply, until the case is proved to stand or to fail at a value, or no more is gained."""
         known = [trial for trial in self.search.trials if trial.value == value]
         trial = known[-1] if known else self.attempt(value, part(settings, 0.25, COARSEST))
         while not (trial.stands or trial.fails) and trial.gap > FINEST and trial.spread <= 1.2 * trial.gap:
@@ -73,7 +76,7 @@ class Along:
         return bool(case.load.vertical and case.seismic.extent is None and shaking_of(case).boxes)
 
     def _brink(self, value: float) -> float | None:
-        """Where the default extent comes into force below a value, a little less: the case may be at its worst there."""
+        """Where the default extent comes into force below a value, a little less: the case may be worst there."""
         scale = self.search.scale
         low, high = max(scale.least, 1e-3), value
         if high <= low or not self._is_limited(high) or self._is_limited(low):
