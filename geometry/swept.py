@@ -16,6 +16,7 @@ class SolidMechanism:
 
     section: Mechanism | Callable[[float], Mechanism]
     revolves: bool
+    laminar: bool = False
 
 
 def revolved(section: Mechanism) -> SolidMechanism:
@@ -37,12 +38,13 @@ def revolved(section: Mechanism) -> SolidMechanism:
     return SolidMechanism(half, revolves=True)
 
 
-def over_chords(section: Mechanism | Callable[[float], Mechanism]) -> SolidMechanism:
+def over_chords(section: Mechanism | Callable[[float], Mechanism], *, laminar: bool = False) -> SolidMechanism:
     """The mechanism in which the soil moves in the vertical planes of a circular footing's chords, parallel to x.
 
     ``section`` is drawn under the diameter, and shrinks with the chord. Or it is a function that draws the section
-    under a chord of a given half-length, always with the same polygons in the same order.
+    under a chord of a given half-length, always with the same polygons in the same order. With
+    ``laminar``, each zone flows parallel to the sides that face its apex, as in a calculation by hand.
     """
     if not isinstance(section, Mechanism) and not callable(section):
         raise ShapeError(f"over_chords needs a plane Mechanism, or a function that returns one, not {section!r:.60}")
-    return SolidMechanism(section, revolves=False)
+    return SolidMechanism(section, revolves=False, laminar=bool(laminar))

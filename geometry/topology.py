@@ -24,7 +24,9 @@ _FIRST, _LAST, _BODY, _CURVE = range(4)
 _AS_DRAWN = Frame()
 
 
-def lay_out(mechanism: Mechanism, section: Section, frame: Frame = _AS_DRAWN, *, straight_zones: bool = False) -> Layout:
+def lay_out(
+    mechanism: Mechanism, section: Section, frame: Frame = _AS_DRAWN, *, straight_zones: bool = False
+) -> Layout:
     """The edges of a mechanism in a section, cut at the borders of its zones. Raises ``ShapeError`` naming the block.
 
     The layout is in the section's coordinates, which ``frame`` relates to the mechanism's. The mechanism's own
@@ -48,7 +50,9 @@ def lay_out(mechanism: Mechanism, section: Section, frame: Frame = _AS_DRAWN, *,
     for number, curve in enumerate(curves):
         sides = _follow_curve(sides, nodes, curve, number, tolerance, straight)
     for first, _, block, _ in sides[length(nodes[sides[:, _LAST]] - nodes[sides[:, _FIRST]]) < tolerance / 100]:
-        raise ShapeError(f"{mechanism.name(block)} has corners too close to tell apart, near {frame.place(nodes[first])}")
+        raise ShapeError(
+            f"{mechanism.name(block)} has corners too close to tell apart, near {frame.place(nodes[first])}"
+        )
     sides = _split_at_junctions(sides, nodes, tolerance, movable=corners >= 0)
     # Moving a node onto a curve or a side leaves it off the footing's base by rounding.
     _snap_heights(nodes, [profile.bedrock, profile.origin[1], profile.top], tolerance / 1000)
@@ -119,7 +123,9 @@ def _split(sides: Integers, host: Integers, node: Integers, along: Floats) -> tu
     return pieces, source
 
 
-def _follow_curve(sides: Integers, nodes: Floats, curve: Curve, number: int, tolerance: float, straight: Integers | None) -> Integers:
+def _follow_curve(
+    sides: Integers, nodes: Floats, curve: Curve, number: int, tolerance: float, straight: Integers | None
+) -> Integers:
     """Mark the sides that are chords of a curve, move their nodes exactly onto it, and cut them at its other nodes."""
     fractions = np.clip(curve.locate(nodes), 0, 1)
     feet = curve.at(fractions)

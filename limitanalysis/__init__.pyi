@@ -22,6 +22,7 @@ from .mechanisms.shapes import over_chords as over_chords
 from .mechanisms.shapes import revolved as revolved
 from .mechanisms.shapes import wedge as wedge
 from .plots.chart import chart as chart
+from .plots.sketch import plot_mechanism as plot_mechanism
 from .results.result import Answer as Answer
 from .results.result import Result as Result
 from .studies.envelope.study import envelope as envelope

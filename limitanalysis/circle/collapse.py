@@ -3,12 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from geometry.plane import Floats, Integers
-from geometry.solids import grid_triangles, oriented, small_triangles, swept_tetrahedra
+from geometry.solids import grid_triangles, small_triangles, swept_tetrahedra
 from limitanalysis.elements import bernstein
 from limitanalysis.elements.revolved.check import strain_rates
 from limitanalysis.elements.revolved.space import Flow, inner_nodes
@@ -17,7 +15,6 @@ from limitanalysis.mechanisms.families.salencon.search import Member
 from limitanalysis.mechanisms.solid.collapse import DiscCollapse, Piece
 from limitanalysis.problem.balance import Balance
 from limitanalysis.problem.disc import Disc
-from limitanalysis.results.result import FieldMesh
 
 FREE_FIELD = "free field"
 

@@ -14,6 +14,7 @@ from shapely.geometry import mapping, shape
 
 from geometry.curves import Curve, log_spiral
 from geometry.mechanism import Mechanism
+from geometry.swept import SolidMechanism
 from limitanalysis.errors import InputError
 from limitanalysis.files.text import read_text, write_json
 
@@ -25,17 +26,20 @@ _ROUNDED_POLE = 1e-5
 
 
 def write_mechanism(mechanism: Mechanism, path: str | PathLike[str]) -> None:
-    """Write one Polygon feature for each block, and one LineString for each curve with its pole, sweep and pitch."""
+    """Write one Polygon feature for each block and zone, and one LineString for each curve with its pole, sweep and pitch."""
+    if isinstance(mechanism, SolidMechanism):
+        raise InputError(f"{path}: GeoJSON holds plane mechanisms: write this one's section, or export .vtu")
     if not isinstance(mechanism, Mechanism):
         raise InputError(f"write_mechanism needs a Mechanism, such as result.mechanism, not {mechanism!r:.60}")
     shapes = [(block, {"block": number}) for number, block in enumerate(mechanism.polygons)]
+    shapes += [(zone, {"zone": number, "shears": True}) for number, zone in enumerate(mechanism.zones)]
     shapes += [(shapely.LineString(curve.points), asdict(curve)) for curve in mechanism.curves]
     features = [{"type": "Feature", "properties": values, "geometry": mapping(each)} for each, values in shapes]
     write_json({"type": "FeatureCollection", "format": FORMAT, "features": features}, path)
 
 
 def read_mechanism(path: str | PathLike[str], encoding: str | None = None) -> Mechanism:
-    """Read the polygons of a GeoJSON file as blocks. It may come from ``write_mechanism`` or from a drawing program."""
+    """Read a GeoJSON file's polygons as blocks, or as zones where ``shears`` is true. A drawing program's will do."""
     text = read_text(path, MAX_BYTES, encoding)
     try:
         return _mechanism(json.loads(text))
@@ -53,7 +57,7 @@ def _mechanism(content: Any) -> Mechanism:
     if content.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise InputError(f"format = {content['format']!r:.20}: this release reads format {FORMAT}")
     features = content.get("features", [content if "geometry" in content else {"geometry": content}])
-    blocks, curves = [], []
+    blocks, zones, curves = [], [], []
     for number, feature in enumerate(features):
         values = feature.get("properties") or {}
         if values.get("pole") is not None or values.get("sweep") is not None:
@@ -61,13 +65,21 @@ def _mechanism(content: Any) -> Mechanism:
             continue
         if feature["geometry"] is None:  # what a drawing program leaves of a deleted shape
             continue
-        parts = shapely.get_parts(shapely.force_2d(shape(feature["geometry"])))
+        drawn = shape(feature["geometry"])
+        # Drawing programs give a flat drawing a z of zero.
+        if drawn.has_z and shapely.get_coordinates(drawn, include_z=True)[:, 2].any():
+            raise InputError(f"feature {number} has z values: a mechanism is drawn in (x, y), with y up")
+        parts = shapely.get_parts(shapely.force_2d(drawn))
         if not all(isinstance(part, shapely.Polygon) for part in parts):
             raise InputError(f"feature {number} is a {feature['geometry']['type']}: a block must be a Polygon")
         if not np.isfinite(shapely.get_coordinates(parts)).all():
             raise InputError(f"feature {number} has a corner that is not a finite number")
-        blocks += parts.tolist()
-    return Mechanism(blocks, curves)
+        shears = str(values.get("shears")).lower()
+        if shears not in ("true", "1", "false", "0", "none"):
+            raise InputError(f"feature {number} has shears = {values['shears']!r:.60}: it should be true or false")
+        zones += parts.tolist() * (shears in ("true", "1"))
+        blocks += parts.tolist() * (shears not in ("true", "1"))
+    return Mechanism(blocks, curves, zones=zones)
 
 
 def _curve(values: dict[str, Any], line: Any) -> Curve:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import shapely
@@ -10,48 +11,85 @@ from geometry.layout import FOOTING, Frame, Layout
 from geometry.mechanism import Mechanism
 from geometry.plane import ShapeError, length
 from geometry.shearing import lay_out_zones
+from geometry.swept import SolidMechanism
 from limitanalysis.case.case import Case
 from limitanalysis.cone import solver
 from limitanalysis.cone.program import Program, Solution
 from limitanalysis.errors import InputError, NotApplicable
 from limitanalysis.mechanisms.check import check
 from limitanalysis.mechanisms.field import BlockField
+from limitanalysis.mechanisms.locking import fan_hint, is_locked, locked, rigid_fans, shearing
 from limitanalysis.mechanisms.program import Assembly, Goal
+from limitanalysis.mechanisms.solid.bound import solid_bound
+from limitanalysis.mechanisms.verdicts import NOTES, failed
 from limitanalysis.problem.contact import unbearable
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.slides import slide
 from limitanalysis.results.result import Answer, Result
+from limitanalysis.results.summary import number
 
 _TIGHT = solver.Effort(gap=1e-10, feasibility=1e-11, regularisation=1e-10)
-_NOTES = {
-    "ok": "",
-    "ground_unstable": "this mechanism collapses with no load on the footing.",
-    "no_capacity": "this mechanism collapses under a load of any size.",
-    "failed": "the solver gave no velocities that pass the check of the flow rule.",
-}
+#: A fan that shears is worth a warning if it lowers the bound by this share.
+_NOTABLE = 0.002
 
 
-def upper_bound(case: Case, mechanism: Mechanism) -> Result:
+def upper_bound(case: Case, mechanism: Mechanism | SolidMechanism) -> Result:
     """The least load at which a mechanism collapses: a verified upper bound on the capacity, in the case's units.
 
     Raises ``InputError``, naming the block, if the shapes are no mechanism or cannot move.
     """
-    problem = problem_of(case)
-    answer = bound(problem, mechanism, "mechanism")
-    if isinstance(answer.field, BlockField) and answer.field.at_rest:
-        layout = layout_of(mechanism, problem)
-        engaged = solver.solve_directly(Assembly(layout, problem, engaged=True).program)
-        if not engaged.found and engaged.status != "unbounded":
+    problem = problem_of(case, solid=isinstance(mechanism, SolidMechanism))
+    return Result(case, (with_context(users_bound(problem, mechanism, "mechanism"), problem),))
+
+
+def users_bound(problem: Problem, mechanism: Mechanism | SolidMechanism, method: str) -> Answer:
+    """That of shapes which must be able to move. A fan that locks because it was given as rigid is let shear."""
+    if isinstance(mechanism, SolidMechanism):
+        return bound(problem, mechanism, method)
+    layout = layout_of(mechanism, problem)
+    try:
+        answer = bound(problem, mechanism, method)
+        if isinstance(answer.field, BlockField) and answer.field.at_rest and is_locked(layout, problem):
             raise _locked(layout, problem)
-    return Result(case, (with_context(answer, problem),))
+    except ShapeError:
+        sheared = _with_shearing_fans(problem, mechanism, method)
+        if sheared is None:
+            raise
+        hint = f"{fan_hint(rigid_fans(layout))}. It locks, unless the fan is let shear as in zones=[...]."
+        return replace(sheared, note="the fan was let shear.", warnings=(*sheared.warnings, hint))
+    return with_fan_hint(answer, problem)
 
 
-def problem_of(case: Case) -> Problem:
-    """The problem of a user's argument."""
+def _with_shearing_fans(problem: Problem, mechanism: Mechanism, method: str) -> Answer | None:
+    blocks = rigid_fans(layout_of(mechanism, problem))
+    with suppress(ShapeError):
+        answer = bound(problem, shearing(mechanism, blocks), method) if blocks else failed(method)
+        if isinstance(answer.field, BlockField) and not answer.field.at_rest:
+            return answer
+    return None
+
+
+def with_fan_hint(answer: Answer, problem: Problem) -> Answer:
+    """The answer, with a warning if its mechanism has a rigid fan that would give less as a zone."""
+    if not (isinstance(answer.field, BlockField) and answer.capacity):
+        return answer
+    sheared = _with_shearing_fans(problem, answer.field.mechanism, answer.method)
+    if sheared is None or _capacity(sheared) > (1 - _NOTABLE) * answer.capacity:
+        return answer
+    blocks, unit = rigid_fans(layout_of(answer.field.mechanism, problem)), problem.case.unit_system.stress
+    hint = f"{fan_hint(blocks)}. In zones=[...] the fan shears, and gives {number(_capacity(sheared), 'upper')} {unit}."
+    return replace(answer, warnings=(*answer.warnings, hint))
+
+
+def problem_of(case: Case, *, solid: bool = False) -> Problem:
+    """The problem of a user's argument: that of a strip, or if ``solid`` perhaps of a circle."""
     if not isinstance(case, Case):
         raise InputError(f"the first argument must be a Case, not {case!r:.60}: read a file with read_case(path)")
-    if case.given_footing.shape != "strip":
-        raise NotApplicable(f'footing.shape = "{case.given_footing.shape}": this method is for a strip')
+    if case.given_footing.shape not in ("strip", "circle")[: 1 + solid]:
+        hint = "; for a circle, pass a mechanism through revolved() or over_chords()" * (
+            case.given_footing.shape == "circle"
+        )
+        raise NotApplicable(f'footing.shape = "{case.given_footing.shape}": this method is for a strip{hint}')
     return Problem.of(case)
 
 
@@ -72,6 +110,8 @@ def with_context(answer: Answer, problem: Problem) -> Answer:
 
 def as_mechanism(mechanism: object) -> Mechanism:
     """A user's argument, checked."""
+    if isinstance(mechanism, SolidMechanism):
+        raise InputError("a plane Mechanism is needed here, not one from revolved() or over_chords()")
     if not isinstance(mechanism, Mechanism):
         raise InputError(f"a Mechanism is needed, not {mechanism!r:.60}: write Mechanism([polygon, ...])")
     return mechanism
@@ -94,8 +134,10 @@ def layout_of(mechanism: Mechanism, problem: Problem, *, loaded: bool = True) ->
     return layout
 
 
-def bound(problem: Problem, mechanism: Mechanism, method: str, *, loaded: bool = True) -> Answer:
+def bound(problem: Problem, mechanism: Mechanism | SolidMechanism, method: str, *, loaded: bool = True) -> Answer:
     """Solve and check. With ``loaded`` false, only a collapse of the ground by itself is sought."""
+    if isinstance(mechanism, SolidMechanism):
+        return solid_bound(problem, mechanism, method)
     layout = layout_of(mechanism, problem, loaded=loaded)
     best, statuses = _best(Assembly(layout, problem, "load" if loaded else "collapse"), mechanism, method)
     if loaded and "unbounded" in statuses:
@@ -116,7 +158,7 @@ def _capacity(answer: Answer) -> float:
 
 def _best(assembly: Assembly, mechanism: Mechanism, method: str) -> tuple[Answer, list[str]]:
     """The least bound that passes the check, and what the solver said in each attempt."""
-    best, statuses = _failed(method), list[str]()
+    best, statuses = failed(method), list[str]()
     for solution in _attempts(assembly.program):
         statuses.append(solution.status)
         if solution.found:
@@ -124,10 +166,6 @@ def _best(assembly: Assembly, mechanism: Mechanism, method: str) -> tuple[Answer
         if solution.status == "unbounded" or (isinstance(best.field, BlockField) and best.field.powers.residual < 1e-8):
             break
     return best, statuses
-
-
-def _failed(method: str) -> Answer:
-    return Answer(method, "upper", None, "failed", note=_NOTES["failed"])
 
 
 def _attempts(program: Program) -> Iterator[Solution]:
@@ -146,21 +184,10 @@ def _checked(assembly: Assembly, solution: Solution, mechanism: Mechanism, metho
     checked = check(layout, problem, motions, parts, assembly.shearing(solution))
     status, capacity = checked.balance.verdict()
     if capacity is None or not math.isfinite(capacity):
-        return _failed(method)
+        return failed(method)
     field = BlockField.of(mechanism, layout, problem, motions, assembly.joint_forces(solution), checked)
-    return Answer(method, "upper", capacity, status, details=field.to_dict(), note=_NOTES[status], field=field)
+    return Answer(method, "upper", capacity, status, details=field.to_dict(), note=NOTES[status], field=field)
 
 
 def _locked(layout: Layout, problem: Problem) -> ShapeError:
-    assembly = Assembly(layout, problem, "misfit", engaged=True)
-    solution = solver.solve_directly(assembly.program)
-    if not solution.found:
-        return ShapeError("the mechanism cannot move: no block lies under the footing's base")
-    edge = assembly.misfits(solution)[0]
-    first, second = map(layout.name, layout.shapes[edge])
-    start, end = map(_frame(problem).place, layout.ends[edge])
-    return ShapeError(
-        f"the mechanism cannot move: the joint between {first} and {second}, from {start} to {end}, would have to "
-        "break the flow rule. A joint that slips must open at the friction angle, and a block needs a way out to "
-        "the surface"
-    )
+    return locked(layout, problem, _frame(problem))

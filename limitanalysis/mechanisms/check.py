@@ -84,7 +84,11 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shea
         in_place &= zones.fitting and not layout.curved[layout.sheared].any()
         in_place &= _lie_in(problem.section, zones.grounds, shapely.polygons(corners))
         misses, places = np.r_[misses, zones.missed], np.vstack([places, corners.mean(axis=1)])
-        inside, ground, deformation = zones.dissipation, ground + zones.work.sum(), deformation + zones.deformation.sum()
+        inside, ground, deformation = (
+            zones.dissipation,
+            ground + zones.work.sum(),
+            deformation + zones.deformation.sum(),
+        )
     total = dissipation.sum() + inside.sum()
     net = abs(total - ground - surcharge - dead) / load if load > 1e-6 * deformation else 0.0
     correction = flow_correction(problem, misses, places, net)
@@ -137,9 +141,7 @@ def _outer_water_power(velocities: Velocities, problem: Problem) -> float:
     points, slopes = trace(layout.ends[outer], layout.poles[outer], _GAUSS)
     in_pores = problem.pore_pressure(points, layout.zones[outer, :1])
     pressures = np.where(layout.bodies[outer, 1:] == AIR, problem.standing_water(points), in_pores)
-    return float(
-        (pressures[..., None] * turned(slopes) * velocities.at(layout.bodies[outer, 0], points)).sum() / 2
-    )
+    return float((pressures[..., None] * turned(slopes) * velocities.at(layout.bodies[outer, 0], points)).sum() / 2)
 
 
 def _surcharge_power(velocities: Velocities, problem: Problem) -> float:

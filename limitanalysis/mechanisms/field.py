@@ -140,7 +140,11 @@ class BlockField:
         corners = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3]
         inner = np.flatnonzero(self.layout.bodies[:, 1] != AIR)
         ends, left = self.layout.ends[inner], self.layout.bodies[inner, 0]
-        speeds, count, rigid = (self.flow.at(block, corners), self.flow.at(left, ends)), 3 * len(corners), self.layout.rigid
+        speeds, count, rigid = (
+            (self.flow.at(block, corners), self.flow.at(left, ends)),
+            3 * len(corners),
+            self.layout.rigid,
+        )
 
         def on_lines(values: Floats) -> Floats:
             return np.concatenate([np.zeros((len(corners), *values.shape[1:])), values[inner]])

@@ -6,21 +6,34 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from shapely.errors import GEOSException
 
 from geometry.mechanism import Mechanism
 from geometry.plane import Floats, ShapeError
+from geometry.swept import SolidMechanism
 from limitanalysis.case.case import Case
 from limitanalysis.cone.program import Solution
 from limitanalysis.cone.solver import Effort, solve_directly
-from limitanalysis.errors import InputError
-from limitanalysis.mechanisms.bound import as_mechanism, bound, layout_of, problem_of, with_context
+from limitanalysis.errors import InputError, NotApplicable
+from limitanalysis.mechanisms.bound import (
+    as_mechanism,
+    bound,
+    layout_of,
+    problem_of,
+    users_bound,
+    with_context,
+    with_fan_hint,
+)
 from limitanalysis.mechanisms.descent import descend
 from limitanalysis.mechanisms.dilation import with_friction
 from limitanalysis.mechanisms.field import AT_REST
 from limitanalysis.mechanisms.program import Assembly
+from limitanalysis.mechanisms.solid.bound import EFFORT, disc_of
+from limitanalysis.mechanisms.solid.program import SolidProgram
+from limitanalysis.mechanisms.solid.space import Space
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer, Result
@@ -39,13 +52,15 @@ class _Finished(Exception):
 class Family:
     """Mechanisms as a function of a vector of named parameters within limits."""
 
-    shape: Callable[[Floats], Mechanism]
+    shape: Callable[[Floats], Any]  #: returns a ``Mechanism``, or under a circle a ``SolidMechanism``
     names: Sequence[str]
     low: Floats
     high: Floats
 
     @classmethod
-    def of(cls, function: Callable[..., Mechanism], limits: Mapping[str, tuple[float, float]]) -> "Family":
+    def of(
+        cls, function: Callable[..., Mechanism | SolidMechanism], limits: Mapping[str, tuple[float, float]]
+    ) -> "Family":
         """The family of a function of keyword arguments."""
         low, high = np.array(list(limits.values()), dtype=float).T
         return cls(lambda values: function(**dict(zip(limits, values.tolist(), strict=True))), list(limits), low, high)
@@ -72,14 +87,14 @@ class _Trial:
 
     @cached_property
     def _by_corners(self) -> Floats | None:
-        if self.solved is None or self.solved[0].curves:
+        if self.solved is None or self.solved[0].curves or self.solved[0].zones:
             return None
         mechanism, assembly, solution = self.solved
         gradient = assembly.layout.corner_gradient(assembly.end_gradient(solution), len(mechanism.corners))
         return gradient / (solution.value * self.search.problem.length)
 
     def _slope(self, heading: Floats) -> float:
-        """From the joint forces and the moved corners; by a second solve for curves, or if the corners are others."""
+        """From the joint forces and the moved corners; by a second solve for curves and zones, or if the corners are others."""
         search = self.search
         if self._by_corners is not None and self.solved is not None:
             # Coordinates of six figures are rounded more coarsely, and need a longer step.
@@ -93,7 +108,7 @@ class _Trial:
                 and np.abs(after - before).max() < 1e-3 * np.abs(before - search.problem.origin).max()
             ):
                 return float(((after - before) * self._by_corners).sum()) / step
-        return (search.trial(self.point + 1e-5 * heading).value - self.value) / 1e-5
+        return (search.trial(self.point + search.step * heading).value - self.value) / search.step
 
 
 class Search:
@@ -104,6 +119,8 @@ class Search:
         self.records: list[tuple[float, Floats]] = []  #: each best load so far, with its parameters
         self.refusal: Exception | None = None  #: why a shape was last refused
         self.out_of_time = False
+        #: For slopes by a second solve. Under a circle the solves are less accurate.
+        self.step = 1e-3 if problem.case.given_footing.shape == "circle" else 1e-5
 
     @property
     def value(self) -> float:
@@ -128,9 +145,9 @@ class Search:
 
     def trial(self, point: Floats) -> _Trial:
         """Solve one shape. Where the footing would move alone, the blocks are made to take part, so as to steer."""
-        if self.settings.remaining < 0 and (self.records or self.settings.elapsed > 2 + self.settings.time_limit):
-            self.out_of_time = True
-            raise _Finished
+        self._mind_the_time()
+        if self.problem.case.given_footing.shape == "circle":
+            return self._solid_trial(point)
         try:
             mechanism = self.shape(point)
             layout = layout_of(mechanism, self.problem)
@@ -139,21 +156,46 @@ class Search:
             return _Trial(self, point)
         assembly = Assembly(layout, self.problem)
         solution = solve_directly(assembly.program, _EFFORT)
+        if not self._record(point, solution):
+            return _Trial(self, point)
+        if solution.found and assembly.top_speed(solution) < AT_REST:
+            assembly = Assembly(layout, self.problem, engaged=True)
+            solution = solve_directly(assembly.program, _EFFORT)
+        if not solution.found or solution.value <= 0:
+            return _Trial(self, point)
+        return _Trial(self, point, math.log(solution.value), (mechanism, assembly, solution))
+
+    def _solid_trial(self, point: Floats) -> _Trial:
+        disc = disc_of(self.problem)
+        try:
+            mechanism = self.family.shape(self._values(point))
+            space = Space.of(mechanism, disc) if isinstance(mechanism, SolidMechanism) else None
+        except _NO_SHAPE as error:
+            self.refusal = error
+            return _Trial(self, point)
+        if space is None:
+            raise NotApplicable('footing.shape = "circle": the function must return revolved(...) or over_chords(...)')
+        solution = solve_directly(SolidProgram(space, disc).program, EFFORT)
+        moves = self._record(point, solution) and solution.found
+        return _Trial(self, point, math.log(solution.value) if moves else math.inf)
+
+    def _mind_the_time(self) -> None:
+        if self.settings.remaining < 0 and (self.records or self.settings.elapsed > 2 + self.settings.time_limit):
+            self.out_of_time = True
+            raise _Finished
+
+    def _record(self, point: Floats, solution: Solution) -> bool:
+        """Keep a shape if it is the best. False if it seemed to need no load, but the check says otherwise."""
         if solution.status == "unbounded" or (solution.found and solution.value < NEGLIGIBLE_LOAD):
-            if bound(self.problem, mechanism, self.label).capacity != 0:
-                return _Trial(self, point)
+            if bound(self.problem, self.family.shape(self._values(point)), self.label).capacity != 0:
+                return False
             self.records.append((0.0, self._values(point)))
             raise _Finished
         if solution.found and solution.value < self.value:
             self.records.append((solution.value, self._values(point)))
             unit = self.problem.case.unit_system.stress
             self.settings.report(f"{self.label}: {solution.value * self.problem.stress:.5g} {unit}")
-        if solution.found and np.abs(solution.at(assembly.motions[: layout.blocks])).max() < AT_REST:
-            assembly = Assembly(layout, self.problem, engaged=True)
-            solution = solve_directly(assembly.program, _EFFORT)
-        if not solution.found or solution.value <= 0:
-            return _Trial(self, point)
-        return _Trial(self, point, math.log(solution.value), (mechanism, assembly, solution))
+        return True
 
     def run(
         self, seeds: Sequence[Floats] = (), samples: int = 0, starts: int = 1, tolerance: float = 1e-6, steps: int = 400
@@ -207,7 +249,7 @@ class Search:
 
 def optimise(
     case: Case,
-    function: Callable[..., Mechanism],
+    function: Callable[..., Mechanism | SolidMechanism],
     /,
     *,
     first_guess: Mapping[str, float] | None = None,
@@ -220,7 +262,7 @@ def optimise(
     Give each parameter its ``(low, high)``. The search has several starts, ``first_guess`` among them. Shapes that
     are no mechanism, or for which the function raises ``ValueError``, are passed over.
     """
-    problem = problem_of(case)
+    problem = problem_of(case, solid=True)
     family = Family.of(function, _checked_limits(limits))
     try:
         inspect.signature(function).bind(**limits)
@@ -233,14 +275,20 @@ def optimise(
         raise InputError(f"first_guess names '{name}', which has no limits")
     guess = np.array(list({**middle, **(first_guess or {})}.values()), dtype=float)
     search = Search(problem, family, Settings(time_limit=time_limit, progress=progress))
-    search.run([guess], samples=min(16 + 8 * len(limits), 64), starts=3 if len(limits) < 8 else 2)
+    if case.given_footing.shape == "circle":
+        # Each trial is dear, and the quadrature that steers is good to about a thousandth.
+        search.run([guess], samples=4 + 4 * len(limits), tolerance=1e-3, steps=30)
+    else:
+        search.run([guess], samples=min(16 + 8 * len(limits), 64), starts=3 if len(limits) < 8 else 2)
     answer = search.answer("optimise")
     if answer is None:
         try:
-            bound(problem, family.shape(guess), "mechanism")
+            hints = users_bound(problem, family.shape(guess), "mechanism").warnings
+            search.refusal = ShapeError(" ".join(hints)) if hints else search.refusal
         except _NO_SHAPE as error:
             search.refusal = error
         raise InputError(f"no parameters within the limits gave a mechanism that moves. For one: {search.refusal}")
+    answer = with_fan_hint(answer, problem)
     stuck = search.on_limits() if answer.capacity else {}
     advice = "sits on its limit: a wider range may lower the bound."
     warnings = [f"{name} = {value:.6g} {advice}" for name, value in stuck.items()]

@@ -1,4 +1,4 @@
-"""The picture of a rigid-block mechanism: the moved blocks, their joints, and the hodograph."""
+"""The picture of a mechanism: the moved blocks and zones, their joints, and the hodograph."""
 
 import numpy as np
 import shapely
@@ -7,14 +7,13 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from geometry.layout import AIR
+from geometry.mechanism import Mechanism
 from geometry.plane import Floats, length
-from limitanalysis.mechanisms.check import velocity
 from limitanalysis.mechanisms.field import BlockField
 from limitanalysis.plots.section import DISSIPATION, INK, LOAD, draw_section
 from limitanalysis.results.result import Answer, Result
 
-_BLOCK = "#8fb8de"
+BLOCK, ZONE = "#8fb8de", "#9fd3a8"
 
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
@@ -24,7 +23,7 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     layout = field.layout
     polygons = layout.polygons(1)
     rings = [shapely.get_coordinates(shapely.get_parts(block)[0].exterior) for block in polygons]
-    speeds = [velocity(motion, ring - field.origin) for motion, ring in zip(field.velocities, rings, strict=True)]
+    speeds = [field.flow.at(np.array([body]), ring[None])[0] for body, ring in enumerate(rings)]
     shown = layout.ends.reshape(-1, 2)
     size, height = np.ptp(shown, axis=0)
     fastest = max(length(np.concatenate(speeds)).max(), length(field.footing[:2]))
@@ -33,31 +32,41 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     section, hodograph = figure.subplots(1, 2, width_ratios=[3, 1])
     draw_section(section, result.case, shown, scale * field.footing, loaded=answer.status != "ground_unstable")
     moved = [ring + scale * speed for ring, speed in zip(rings, speeds, strict=True)]
-    section.add_collection(PolyCollection(moved, fc=_BLOCK, ec="white", lw=0.3, alpha=0.75, zorder=2))
+    colours = [BLOCK] * layout.rigid + [ZONE] * len(layout.triangles)
+    section.add_collection(PolyCollection(moved, fc=colours, ec="white", lw=0.3, alpha=0.75, zorder=2))
 
-    joints = layout.bodies[:, 1] != AIR
+    joints = field.is_joint
     values: Floats = field.edge_dissipation / field.edge_lengths
     label = f"dissipation per length of joint ({result.case.unit_system.stress} × velocity)"
     if field.edge_dissipation.sum() <= 1e-9 * abs(field.balance["body_forces"] + field.balance["surcharge"]):
         values, label = field.edge_jumps[:, 0], "slip (no cohesion, so no dissipation)"
-    width = 1.8 if layout.blocks < 50 else 1.1
+    width = 1.8 if layout.rigid < 50 else 1.1
     share = values[joints] / max(values[joints].max(), 1e-12)
     lines = LineCollection(list(layout.ends[joints]), array=values[joints], cmap=DISSIPATION, zorder=3.5)
     lines.set(norm=Normalize(0, max(values[joints].max(), 1e-12)), lw=width * (0.4 + share), capstyle="round")
     figure.colorbar(section.add_collection(lines), label=label, location="bottom", shrink=0.5, aspect=40)
     centres = shapely.get_coordinates(shapely.centroid(polygons))
-    _draw_hodograph(hodograph, field, velocity(field.velocities, centres - field.origin))
-    if layout.blocks <= 12:
-        for number, point in enumerate(shapely.get_coordinates(shapely.point_on_surface(polygons))):
-            section.annotate(str(number), tuple(point), ha="center", va="center", fontsize=8, zorder=6)
+    _draw_hodograph(hodograph, field, field.flow.at(np.arange(layout.blocks), centres[:, None])[:, 0])
+    if len(field.mechanism.shapes) <= 12:
+        number_shapes(section, field.mechanism)
+
+
+def number_shapes(axes: Axes, mechanism: Mechanism) -> None:
+    """Write each block's number in it, and each zone's name."""
+    for number, point in enumerate(shapely.get_coordinates(shapely.point_on_surface(mechanism.shapes))):
+        name = mechanism.name(number).removeprefix("block ")
+        axes.annotate(name, tuple(point), ha="center", va="center", fontsize=8, zorder=6)
 
 
 def _draw_hodograph(axes: Axes, field: BlockField, speeds: Floats) -> None:
     """Each body's velocity is a point, and each joint's jump the line between two."""
     points = np.vstack([speeds, field.footing[:2], np.zeros((2, 2))])
-    pairs = np.unique(field.layout.bodies[field.layout.bodies[:, 1] != AIR], axis=0)
+    pairs = np.unique(field.layout.bodies[field.is_joint & ~field.layout.sheared], axis=0)
+    speeds, sheared = np.split(speeds, [field.layout.rigid])
+    if len(sheared):
+        axes.plot(*sheared.T, ".", color=ZONE, mec=INK, mew=0.2, label="zones")
     axes.add_collection(LineCollection(list(points[pairs]), color=INK, lw=0.4))
-    axes.plot(*speeds.T, "o", color=_BLOCK, mec=INK, mew=0.4, ms=4, label="blocks")
+    axes.plot(*speeds.T, "o", color=BLOCK, mec=INK, mew=0.4, ms=4, label="blocks" if len(speeds) else None)
     axes.plot(*field.footing[:2], "s", color=LOAD, ms=5, label="footing")
     axes.plot(0, 0, "+", color=INK, ms=9, label="at rest")
     for number, point in enumerate(speeds if len(speeds) <= 12 else ()):

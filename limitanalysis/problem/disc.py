@@ -30,7 +30,12 @@ class Disc:
     def of(cls, case: Case) -> "Disc":
         """That of a case. Raises ``NotApplicable``, naming the key, for anything but level clay."""
         _refuse_all_but_clay(case)
-        problem = Problem.of(case)
+        return cls.on(Problem.of(case))
+
+    @classmethod
+    def on(cls, problem: Problem) -> "Disc":
+        """Likewise, that of a problem."""
+        _refuse_all_but_clay(problem.case)
         _refuse_two_weights(problem)
         return cls(problem)
 

@@ -21,11 +21,17 @@ from limitanalysis.results.result import Answer
 from limitanalysis.settings import Settings
 
 _COARSE = 8
+_BLIND = (
+    "fan is all but blind to the moment on the footing, since its blocks can hardly turn: its bound holds, but "
+    "spiral or bounds may give far less."
+)
 
 
 def fan(case: Case, settings: Settings) -> list[Answer]:
     """The least upper bound among fans."""
-    return [best_of("fan", searches, case, settings)]
+    answer = best_of("fan", searches, case, settings)
+    blind = bool(answer.capacity and (case.lever or case.held_load[1]) and case.given_footing.rotation)
+    return [replace(answer, warnings=(*answer.warnings, _BLIND)) if blind else answer]
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from geometry.mechanism import Mechanism
 from geometry.plane import ShapeError
 from limitanalysis.case.case import Case
 from limitanalysis.errors import InputError
-from limitanalysis.mechanisms.bound import bound, layout_of, problem_of, with_shaking
+from limitanalysis.mechanisms.bound import as_mechanism, bound, layout_of, problem_of, with_shaking
 from limitanalysis.mechanisms.families import fan, spiral
 from limitanalysis.mechanisms.families.slab import nothing_borne
 from limitanalysis.mechanisms.improve.lines import sketch_lines
@@ -54,6 +54,10 @@ def improve_method(case: Case, settings: Settings) -> list[Answer]:
 
 def _improved(rounds: Rounds, sketch: Mechanism | None) -> Answer:
     problem, warnings = rounds.problem, []
+    if sketch is not None and as_mechanism(sketch).zones:
+        raise InputError(
+            "improve reshapes rigid blocks only, and this mechanism has zones: draw them as blocks, or use optimise"
+        )
     starts = [] if sketch is None else [sketch_lines(layout_of(sketch, problem))]
     zero = nothing_borne(problem, METHOD)
     if zero is not None:

@@ -3,20 +3,31 @@
 from geometry.plane import ShapeError
 from geometry.swept import SolidMechanism
 from limitanalysis.cone import solver
+from limitanalysis.errors import NotApplicable
 from limitanalysis.mechanisms.solid.check import Stream, check
 from limitanalysis.mechanisms.solid.field import SolidField
 from limitanalysis.mechanisms.solid.program import SolidProgram
 from limitanalysis.mechanisms.solid.space import Space
 from limitanalysis.mechanisms.verdicts import NOTES, failed
 from limitanalysis.problem.disc import Disc
+from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer
 
 #: The field is admissible by its form, so the solver's accuracy costs only sharpness.
 EFFORT = solver.Effort(gap=1e-7, iterations=80)
 
 
-def solid_bound(disc: Disc, mechanism: SolidMechanism, method: str) -> Answer:
+def disc_of(problem: Problem) -> Disc:
+    """Raises ``NotApplicable``, naming the key, for anything but a circle on level clay."""
+    shape = problem.case.given_footing.shape
+    if shape != "circle":
+        raise NotApplicable(f'footing.shape = "{shape}": revolved() and over_chords() are for a circle')
+    return Disc.on(problem)
+
+
+def solid_bound(problem: Problem, mechanism: SolidMechanism, method: str) -> Answer:
     """Solve and check."""
+    disc = disc_of(problem)
     space = Space.of(mechanism, disc)
     program = SolidProgram(space, disc)
     solution = solver.solve(program.program, EFFORT)

@@ -50,7 +50,10 @@ class Stream:
     def slopes(self, grid: Sequence[Floats]) -> tuple[Floats, Floats]:
         """The derivatives of the points and of the velocities outwards, along the sweep and across."""
         pairs = [
-            [np.array(self.at(*(axis + sign * step for axis, step in zip(grid, steps, strict=True)))) for sign in (1, -1)]
+            [
+                np.array(self.at(*(axis + sign * step for axis, step in zip(grid, steps, strict=True))))
+                for sign in (1, -1)
+            ]
             for steps in _STEP * np.eye(3)[[0, 2, 1]]
         ]
         places, flows = np.stack([(ahead - behind) / (2 * _STEP) for ahead, behind in pairs], axis=1)
@@ -89,7 +92,9 @@ def _is_sound(stream: Stream, disc: Disc) -> bool:
     """What no quadrature can tell: that no soil comes out of a line, and that the strain is bounded on the axis."""
     space, values = stream.space, stream.coefficients
     beside = np.stack([values[:, :, 1], values[:, -2], values[:, :, -2]], axis=1).reshape(on_sides(values).shape)
-    singular = np.ptp(values[:, 0], axis=1).any() or beside[space.on_axis].any() or on_sides(values)[space.on_axis].any()
+    singular = (
+        np.ptp(values[:, 0], axis=1).any() or beside[space.on_axis].any() or on_sides(values)[space.on_axis].any()
+    )
     forbidden = stream.motion * [False, space.revolves, space.revolves or not disc.problem.turns]
     return not (singular or forbidden.any())
 

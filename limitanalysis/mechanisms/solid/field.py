@@ -9,7 +9,6 @@ from geometry.swept import SolidMechanism
 from limitanalysis.mechanisms.families.salencon.zones import strain_rates
 from limitanalysis.mechanisms.solid.check import Stream
 from limitanalysis.mechanisms.solid.collapse import DiscCollapse, Piece
-from limitanalysis.mechanisms.solid.space import side_grids
 from limitanalysis.problem.balance import Balance
 from limitanalysis.problem.disc import Disc
 

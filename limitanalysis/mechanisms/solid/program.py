@@ -64,8 +64,9 @@ class SolidProgram:
         space = self.space
         own = np.arange(np.prod(space.net.shape[:3])).reshape(space.net.shape[:3])
         sides, paired = on_sides(own), space.twins >= 0
-        first = np.r_[sides[paired].ravel(), own[:, 0, 1:].ravel()]
-        second = np.r_[sides[space.twins[paired], ::-1].ravel(), own[:, 0, :-1].ravel()]
+        level = np.vstack([own[:, 0], *own[(space.blocks < 0) & space.laminar]])
+        first = np.r_[sides[paired].ravel(), level[:, 1:].ravel()]
+        second = np.r_[sides[space.twins[paired], ::-1].ravel(), level[:, :-1].ravel()]
         count, shared = connected_components(sparse.coo_matrix((np.ones(len(first)), (first, second)), (own.size,) * 2))
         beside = np.stack([own[:, :, 1], own[:, -2], own[:, :, -2]], axis=1).reshape(sides.shape)
         free = np.ones(count, dtype=bool)
@@ -121,7 +122,9 @@ class SolidProgram:
         places, flows = (np.stack([pair[part].imag for pair in stepped], axis=4) / _STEP for part in (0, 1))
         by_x, by_z = np.einsum("...xa,...aim->x...im", np.linalg.inv(places[..., :2, :]), flows[..., :2, :, :])
         drift = places[..., 2, :, None, None]
-        by_y = (flows[..., 2, :, :] - drift[..., 0, :, :] * by_x - drift[..., 1, :, :] * by_z) * self._tapers[:, None, None]
+        by_y = (flows[..., 2, :, :] - drift[..., 0, :, :] * by_x - drift[..., 1, :, :] * by_z) * self._tapers[
+            :, None, None
+        ]
         hoop = maps[..., 0, :] / points[..., :1] if space.revolves else 0 * maps[..., 0, :]
         rates = [by_x[..., 0, :], by_z[..., 1, :], hoop, (by_x[..., 1, :] + by_z[..., 0, :]) / 2]
         areas = np.linalg.det(places[..., :2, :]) * np.outer(weights, weights)[..., None]
@@ -140,7 +143,13 @@ class SolidProgram:
 
     def _sides(self, shares: Floats, chords: Floats) -> _Sides:
         space = self.space
-        maps = np.stack([self._maps(*grid, chords)[1].reshape(len(space.net), len(shares), len(chords), 2, -1) for grid in side_grids(shares)], axis=1)
+        maps = np.stack(
+            [
+                self._maps(*grid, chords)[1].reshape(len(space.net), len(shares), len(chords), 2, -1)
+                for grid in side_grids(shares)
+            ],
+            axis=1,
+        )
         points, tangents, drifts = (
             np.einsum("fi,bk,eikx->efbx", along(space.degree, shares + s), space.blend(chords + b), space.sides)
             for s, b in 1j * _STEP * np.array([(0, 0), (1, 0), (0, 1)])
@@ -161,7 +170,9 @@ class SolidProgram:
 
         free = space.on_top & ~space.contact
         tractions = np.stack([disc.surcharge_inertia * self._shaken(sides.points), disc.surcharge + 0 * areas], axis=-1)
-        self._work.append((np.einsum("efb,efbx,efbxm->em", areas[free], tractions[free], sides.maps[free]), columns[free]))
+        self._work.append(
+            (np.einsum("efb,efbx,efbxm->em", areas[free], tractions[free], sides.maps[free]), columns[free])
+        )
         jumps, unknowns, x, spans = self._base(sides, shares, self._chords)
         strength = disc.cohesion * spans * self._measure(x[..., None]) * weights[:, None]
         self._apply(disc.base.jump_form, jumps, unknowns, strength)

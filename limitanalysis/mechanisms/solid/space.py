@@ -58,6 +58,7 @@ class Space:
     chords: Floats  #: the half-chord of each section
     blocks: Integers  #: the block that each sector is part of, which is rigid in each section; or −1
     revolves: bool
+    laminar: bool  #: whether the stream function of a zone depends only on the first coordinate
 
     @classmethod
     def of(cls, mechanism: SolidMechanism, disc: Disc) -> "Space":
@@ -76,11 +77,15 @@ class Space:
                 raise ShapeError(f"under the chord from x = {-half:.4g} to {half:.4g} {unit}, {error}") from None
         points, owners = sectors(drawn[0], layouts, degree)
         if len(owners) > MAX_SECTORS:
-            raise ShapeError(f"the section has about {len(owners)} sides, and the limit is {MAX_SECTORS}: name its curves")
+            raise ShapeError(
+                f"the section has about {len(owners)} sides, and the limit is {MAX_SECTORS}: name its curves"
+            )
         fit = np.linalg.inv(along(degree, np.linspace(0, 1, degree + 1)))
         net = np.einsum("is,jt,kpstx->pijkx", fit, fit, points) * chords[:, None] * [2, -2]
         rigid = (owners < len(drawn[0].polygons)) & (not revolves)
-        space = cls(net * (np.abs(net) > ROUNDING / 1000), chords, np.where(rigid, owners, -1), revolves)
+        space = cls(
+            net * (np.abs(net) > ROUNDING / 1000), chords, np.where(rigid, owners, -1), revolves, mechanism.laminar
+        )
         space._refuse_misfits(disc, drawn[0], owners)
         return space
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 import limitanalysis as la
-from validation.papers.salencon import tables
+from validation.papers.salencon import drawn, tables
 from validation.suite.paper import Chart, Paper, Table, read_known
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ PAPER = Paper(
         Table("Table 1", "The critical inertia of each family", tables.table_1),
         Table("Text", "The worked example, sliding, and collapse at F = 0.5", tables.statements, "stated"),
         Table("Claim", "Inertia is negligible while N < N max / 2.5: capacity left", tables.negligible, "claimed"),
+        Table("Drawn", "The three fields drawn with shapely, against their integrals", drawn.drawn, "closed form"),
         Table("Static", "The free field under a vertical load", tables.static, "exact"),
     ),
     known=read_known(__name__),

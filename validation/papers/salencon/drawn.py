@@ -69,6 +69,6 @@ def drawn(quick: bool) -> Iterator[Cell]:
     for k, inertia in [(1, 0.25)] if quick else [(0, 0.0), (1, 0.25)]:
         for family, section, parameters, keys in MEMBERS:
             case = clay_case(k, kh=inertia, kh_structure=0, **keys)
-            upper = la.upper_bound(case, la.over_chords(partial(section, *parameters))).upper
+            upper = la.upper_bound(case, la.over_chords(partial(section, *parameters), laminar=True)).upper
             reference = by_hand(case, family, parameters) or math.nan
             yield Cell(family.name, f"k = {k}, F = {inertia:g}", reference, upper or math.nan, TOLERANCE)

@@ -1,0 +1,61 @@
+"""Why a mechanism cannot move, and which of its rigid blocks were probably meant to shear."""
+
+import numpy as np
+
+from geometry.layout import Frame, Layout
+from geometry.mechanism import Mechanism
+from geometry.plane import Integers, ShapeError, length
+from limitanalysis.cone import solver
+from limitanalysis.mechanisms.program import Assembly
+from limitanalysis.problem.problem import Problem
+
+#: In widths: how near to a curve's pole a corner must be to count as the apex of a fan.
+_AT_POLE = 1e-4
+
+
+def is_locked(layout: Layout, problem: Problem) -> bool:
+    """Whether the soil under the footing has no way to move."""
+    engaged = solver.solve_directly(Assembly(layout, problem, engaged=True).program)
+    return not engaged.found and engaged.status != "unbounded"
+
+
+def faults(layout: Layout, problem: Problem) -> Integers:
+    """The edges of a locked mechanism that would have to break the flow rule, the worst first."""
+    assembly = Assembly(layout, problem, "misfit", engaged=True)
+    solution = solver.solve_directly(assembly.program)
+    return assembly.misfits(solution) if solution.found else np.empty(0, dtype=int)
+
+
+def locked(layout: Layout, problem: Problem, frame: Frame) -> ShapeError:
+    """The error that names the joint most at fault."""
+    for edge in faults(layout, problem):
+        first, second = map(layout.name, layout.shapes[edge])
+        start, end = map(frame.place, layout.ends[edge])
+        return ShapeError(
+            f"the mechanism cannot move: the joint between {first} and {second}, from {start} to {end}, would have to "
+            "break the flow rule. A joint that slips must open at the friction angle, and a block needs a way out to "
+            "the surface. plot_mechanism(case, mechanism) shows the joints at fault"
+        )
+    return ShapeError("the mechanism cannot move: no block lies under the footing's base")
+
+
+def rigid_fans(layout: Layout) -> list[int]:
+    """The blocks that reach from a curve to its pole, and have a neighbour on a side from there."""
+    spokes = ~layout.curved & (layout.bodies >= 0).all(axis=1)
+    found = set()
+    for edge in np.flatnonzero(layout.curved):
+        at_pole = spokes & (length(layout.ends - layout.poles[edge]) < _AT_POLE).any(axis=1)
+        found |= {*layout.bodies[edge].tolist()} & {*layout.bodies[at_pole].ravel().tolist()}
+    return sorted(found)
+
+
+def shearing(mechanism: Mechanism, blocks: list[int]) -> Mechanism:
+    """The same shapes, with some of the blocks as zones."""
+    rigid = [polygon for number, polygon in enumerate(mechanism.polygons) if number not in blocks]
+    return Mechanism(rigid, mechanism.curves, zones=[*mechanism.zones, *(mechanism.polygons[each] for each in blocks)])
+
+
+def fan_hint(blocks: list[int]) -> str:
+    """The start of a warning about rigid fans."""
+    which = f"Block {blocks[0]} is" if len(blocks) == 1 else f"{len(blocks)} blocks, from block {blocks[0]} on, are"
+    return f"{which} drawn as a fan on a named curve, along which a rigid block cannot translate"
