@@ -21,11 +21,12 @@ def prandtl(friction):
     return la.Mechanism([active, passive], [spiral], zones=[Polygon([EDGE, *spiral.points])])
 
 
-def turning(contact, depth, exit_angle=45.0):
-    """A block that turns about a pole below the far end of its contact, and feeds a fan and a wedge that shear."""
-    pole, reach = (1 - contact, -depth), math.degrees(math.atan2(contact, depth))
-    arc = la.arc(pole, (1 - contact, 0), -reach)
-    rim = la.arc(EDGE, arc.end, reach + exit_angle)
-    end = (1 + math.dist(EDGE, rim.end) / math.sin(math.radians(exit_angle)), 0)
-    zones = [Polygon([EDGE, *rim.points]), Polygon([EDGE, rim.end, end])]
-    return la.Mechanism([Polygon([*arc.points, EDGE])], [arc, rim], zones=zones)
+def turning(height, lean):
+    """A scoop about a pole over the centre. Its side leaves the arc at ``lean`` degrees, and feeds a fan at the edge."""
+    cos, sin = math.cos(math.radians(lean)), math.sin(math.radians(lean))
+    reach, radius = cos - height * sin, sin + height * cos
+    tip = (1 - reach * cos, -reach * sin)
+    arc = la.arc((0, height), tip, -lean - math.degrees(math.acos(height / radius)))
+    rim = la.arc(EDGE, tip, 135 - lean)
+    zone = Polygon([EDGE, *rim.points, (1 + reach * math.sqrt(2), 0)])
+    return la.Mechanism([Polygon([EDGE, *arc.points])], [arc, rim], zones=[zone])
