@@ -22,7 +22,7 @@ def prandtl(friction):
 
 
 def turning(height, lean):
-    """A scoop about a pole over the centre. Its side leaves the arc at ``lean`` degrees, and feeds a fan at the edge."""
+    """A scoop about a pole over the centre, whose side leaves the arc at ``lean`` degrees and feeds a fan."""
     cos, sin = math.cos(math.radians(lean)), math.sin(math.radians(lean))
     reach, radius = cos - height * sin, sin + height * cos
     tip = (1 - reach * cos, -reach * sin)

@@ -128,20 +128,25 @@ class Box:
 
     def first_mesh(self, rings: int | None = None) -> "Meshed":
         """The mesh from which refinement starts."""
-        (polygons, zones), (left, _, _) = self.polygons, self.walls
-
-        def names(ends: Floats) -> dict[str, Flags]:
-            found, mirror = self.problem.section.boundaries(ends, self.walls), (ends[..., 0] == left).all(axis=1)
-            return found | {"cut": found["cut"] & ~(mirror & self.half), "mirror": mirror & self.half}
-
+        polygons, zones = self.polygons
         mesh = Mesh.of(polygons)
-        mesh = replace(mesh, regions=zones[mesh.regions]).named(names)
+        mesh = self.named(replace(mesh, regions=zones[mesh.regions]))
         if self.problem.profile.is_detailed:
             points, section = under_line(self.problem.profile.ground), self.problem.section
             depths = shapely.distance(shapely.points(points), shapely.linestrings(self.problem.profile.ground))
             clear = shapely.distance(shapely.points(points), shapely.multilinestrings(section.borders)) > 0.4 * depths
             mesh = mesh.with_nodes(points[clear])
         return Meshed(self, *graded(mesh, self._apexes(rings), grading=0.9))
+
+    def named(self, mesh: Mesh) -> Mesh:
+        """A mesh of the box, with its boundaries."""
+        left = self.walls[0]
+
+        def names(ends: Floats) -> dict[str, Flags]:
+            found, mirror = self.problem.section.boundaries(ends, self.walls), (ends[..., 0] == left).all(axis=1)
+            return found | {"cut": found["cut"] & ~(mirror & self.half), "mirror": mirror & self.half}
+
+        return mesh.named(names)
 
 
 def _steps_in_load(problem: Problem) -> Floats:

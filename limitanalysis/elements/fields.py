@@ -10,13 +10,17 @@ from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
 from limitanalysis.elements.revolve import revolved
+from limitanalysis.elements.sampling import along_base, sample
 from limitanalysis.problem.balance import Balance
+from limitanalysis.results.points import BasePressure
 from limitanalysis.results.result import FieldMesh
 from limitanalysis.strength.axial import AxialMohrCoulomb
 from limitanalysis.strength.criterion import mohr_circle
 
 #: Each side of a triangle is sampled in this many parts; in fewer if the samples are to be revolved.
 _CUTS, _REVOLVED_CUTS = 3, 2
+#: The points on each edge at which the pressure under the base is given.
+_ALONG_EDGES = 9
 
 
 def _sampled(coefficients: Floats, samples: Floats) -> Floats:
@@ -68,6 +72,11 @@ class VelocityField:
         """The footing's velocity at the origin, and its rate of turning anticlockwise, per length."""
         return self.bound.checked.field.footing / np.array([1, 1, self.bound.meshed.problem.length])
 
+    def velocity_at(self, points: Floats) -> Floats:
+        """At points (n, 2): 0 beyond the mesh, and NaN where there is no soil."""
+        found = sample(self.bound.meshed, self.bound.checked.field.soil, points, (-1, 1))
+        return np.where(np.isnan(found) & self.bound.meshed.problem.in_soil(points)[:, None], 0.0, found)
+
     def mesh(self) -> FieldMesh:
         """For export: the section, or under a circle the whole ground."""
         if not self.bound.meshed.kinematics.revolves:
@@ -98,6 +107,15 @@ class StressField:
 
     picture: ClassVar[str] = "elements"
     bound: Lower
+
+    def stress_at(self, points: Floats) -> Floats:
+        """At points (n, 2); NaN outside the mesh."""
+        meshed = self.bound.meshed
+        return sample(meshed, self.bound.checked.field.soil, points, (1, 1, -1), weighted=True) * meshed.problem.stress
+
+    def base_pressure(self) -> BasePressure:
+        """The tractions under the base."""
+        return along_base(self.bound.meshed, self.bound.checked.field.soil, _ALONG_EDGES)
 
     def mesh(self) -> FieldMesh:
         """For export: the section, or under a circle the whole ground."""

@@ -26,7 +26,7 @@ _ROUNDED_POLE = 1e-5
 
 
 def write_mechanism(mechanism: Mechanism, path: str | PathLike[str]) -> None:
-    """Write one Polygon feature for each block and zone, and one LineString for each curve with its pole, sweep and pitch."""
+    """Write a Polygon for each block and zone, and a LineString for each curve with its pole, sweep and pitch."""
     if isinstance(mechanism, SolidMechanism):
         raise InputError(f"{path}: GeoJSON holds plane mechanisms: write this one's section, or export .vtu")
     if not isinstance(mechanism, Mechanism):

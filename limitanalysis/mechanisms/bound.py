@@ -111,7 +111,7 @@ def with_context(answer: Answer, problem: Problem) -> Answer:
 def as_mechanism(mechanism: object) -> Mechanism:
     """A user's argument, checked."""
     if isinstance(mechanism, SolidMechanism):
-        raise InputError("a plane Mechanism is needed here, not one from revolved() or over_chords()")
+        raise NotApplicable('footing.shape = "strip" needs a plane Mechanism, not one from revolved() or over_chords()')
     if not isinstance(mechanism, Mechanism):
         raise InputError(f"a Mechanism is needed, not {mechanism!r:.60}: write Mechanism([polygon, ...])")
     return mechanism
@@ -181,7 +181,7 @@ def _checked(assembly: Assembly, solution: Solution, mechanism: Mechanism, metho
         motions[FOOTING] = 0.0  # the solver's rounding must not let the load resist
     parts = solution.at(assembly.parts)[: len(layout.edges)]
     parts[~layout.sheared, 1] = parts[~layout.sheared, ::2].mean(axis=1)
-    checked = check(layout, problem, motions, parts, assembly.shearing(solution))
+    checked = check(layout, problem, motions, parts if mechanism.zones else parts[:, ::2], assembly.shearing(solution))
     status, capacity = checked.balance.verdict()
     if capacity is None or not math.isfinite(capacity):
         return failed(method)

@@ -32,6 +32,7 @@ class Checked:
     dissipation: Floats
     jumps: Floats  #: (edges, 2): the mean size of the slip, and the mean opening
     lengths: Floats
+    parts: Floats  #: as they were given, on these edges
     shearing: Floats  #: the coefficients of the velocity in the zones' triangles
     triangle_dissipation: Floats
 
@@ -84,11 +85,8 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shea
         in_place &= zones.fitting and not layout.curved[layout.sheared].any()
         in_place &= _lie_in(problem.section, zones.grounds, shapely.polygons(corners))
         misses, places = np.r_[misses, zones.missed], np.vstack([places, corners.mean(axis=1)])
-        inside, ground, deformation = (
-            zones.dissipation,
-            ground + zones.work.sum(),
-            deformation + zones.deformation.sum(),
-        )
+        inside, ground = zones.dissipation, ground + zones.work.sum()
+        deformation += zones.deformation.sum()
     total = dissipation.sum() + inside.sum()
     net = abs(total - ground - surcharge - dead) / load if load > 1e-6 * deformation else 0.0
     correction = flow_correction(problem, misses, places, net)
@@ -96,7 +94,8 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shea
     powers = map(float, (total, ground, surcharge, residual, correction))
     lengths = measure.sum(axis=1)
     means = np.einsum("ef,efi->ei", measure, np.abs(jumps)) / lengths[:, None]
-    return Checked(Balance(problem, motions[FOOTING].copy(), *powers), dissipation, means, lengths, shearing, inside)
+    balance = Balance(problem, motions[FOOTING].copy(), *powers)
+    return Checked(balance, dissipation, means, lengths, parts[: len(lengths)], shearing, inside)
 
 
 @lru_cache(maxsize=32)

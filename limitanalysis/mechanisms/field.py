@@ -49,6 +49,9 @@ class BlockField:
     edge_forces: Floats
     edge_lengths: Floats
     edge_dissipation: Floats
+    edge_parts: (
+        Floats  #: (edges, 2 or 3, 2): the Bernstein coefficients of the share of the jump in the material on the left
+    )
     shearing: Floats  #: (triangles, 6, 2): the Bernstein coefficients of the velocity in the zones
     triangle_dissipation: Floats
 
@@ -68,6 +71,7 @@ class BlockField:
             edge_forces=forces[:, :2] * unit,
             edge_lengths=checked.lengths * problem.length,
             edge_dissipation=checked.dissipation * unit,
+            edge_parts=checked.parts,
             shearing=checked.shearing,
             triangle_dissipation=checked.triangle_dissipation * unit,
         )
@@ -132,8 +136,17 @@ class BlockField:
         motions |= {"zone_dissipation": self.zone_dissipation.tolist()} if self.mechanism.zones else {}
         return {"balance": self.balance, **motions, "joints": [asdict(joint) for joint in self.joints]}
 
+    def velocity_at(self, points: Floats) -> Floats:
+        """At points (n, 2): 0 in the soil at rest, and NaN where there is no soil."""
+        problem = self.powers.problem
+        tree, slack = shapely.STRtree(self.layout.polygons(32)), problem.profile.tolerance * problem.length
+        point, block = tree.query_nearest(shapely.points(points), max_distance=slack, all_matches=False)
+        found = np.where(problem.in_soil(points)[:, None], np.zeros(2), np.nan)
+        found[point] = self.flow.at(block, points[point, None])[:, 0]
+        return found
+
     def mesh(self) -> FieldMesh:
-        """Each block and zone as triangles with points of its own, and each joint as lines that carry its dissipation."""
+        """The soil as triangles with points of their own, and each joint as lines that carry its dissipation."""
         pieces, block = shapely.get_parts(
             shapely.constrained_delaunay_triangles(self.layout.polygons(1)), return_index=True
         )

@@ -37,6 +37,7 @@ from limitanalysis.mechanisms.solid.space import Space
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Answer, Result
+from limitanalysis.results.rounding import number
 from limitanalysis.settings import DEFAULT_TIME_LIMIT, Progress, Settings
 
 _EFFORT = Effort(gap=1e-9, feasibility=1e-9, regularisation=1e-9, iterations=60)
@@ -94,7 +95,7 @@ class _Trial:
         return gradient / (solution.value * self.search.problem.length)
 
     def _slope(self, heading: Floats) -> float:
-        """From the joint forces and the moved corners; by a second solve for curves and zones, or if the corners are others."""
+        """From the joint forces and the moved corners; by a second solve for curves, zones or other corners."""
         search = self.search
         if self._by_corners is not None and self.solved is not None:
             # Coordinates of six figures are rounded more coarsely, and need a longer step.
@@ -151,6 +152,8 @@ class Search:
         try:
             mechanism = self.shape(point)
             layout = layout_of(mechanism, self.problem)
+        except NotApplicable:
+            raise
         except _NO_SHAPE as error:
             self.refusal = error
             return _Trial(self, point)
@@ -194,7 +197,7 @@ class Search:
         if solution.found and solution.value < self.value:
             self.records.append((solution.value, self._values(point)))
             unit = self.problem.case.unit_system.stress
-            self.settings.report(f"{self.label}: {solution.value * self.problem.stress:.5g} {unit}")
+            self.settings.report(f"{self.label}: {number(solution.value * self.problem.stress, 'upper', 5)} {unit}")
         return True
 
     def run(

@@ -1,12 +1,12 @@
 """The capacity of one case, by one or more methods."""
 
+import math
 import time
-from collections.abc import Sequence
 from dataclasses import replace
 
 from limitanalysis.case.case import Case, require_case
 from limitanalysis.errors import NotApplicable
-from limitanalysis.methods import METHODS, named
+from limitanalysis.methods import METHODS, Method, Methods, chosen
 from limitanalysis.results.result import Answer, Result
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Progress, Settings
 from limitanalysis.studies.best import best_bounds
@@ -14,7 +14,7 @@ from limitanalysis.studies.best import best_bounds
 
 def solve(
     case: Case,
-    method: str | Sequence[str] | None = None,
+    method: Methods = None,
     *,
     gap: float = DEFAULT_GAP,
     time_limit: float = DEFAULT_TIME_LIMIT,
@@ -22,20 +22,24 @@ def solve(
 ) -> Result:
     """The capacity of a footing. With no method named, the best verified bounds within the gap and the time limit.
 
-    ``method`` is a name, several names, or ``"all"``. ``time_limit`` is in seconds, for each named method, or for
-    the whole if none is named. ``progress`` is called with a line of text as the work goes on.
+    ``method`` is a name, a ``family`` or ``formula``, a list of these, or ``"all"``. ``time_limit`` is in seconds, for
+    each named method, or for the whole if none is named. ``progress`` is called with lines of text meanwhile.
     """
     require_case(case, "solve")
-    names = [method] if isinstance(method, str) else list(method or ())
-    return run_methods(case, names, Settings(gap, time_limit, progress))
+    return run_methods(case, method, Settings(gap, time_limit, progress))
 
 
-def run_methods(case: Case, names: Sequence[str], settings: Settings) -> Result:
+def run_methods(case: Case, names: Methods, settings: Settings) -> Result:
     """Run methods in turn. One that was asked for by name must apply; under ``all`` it is skipped with its reason."""
-    if not names:
-        return best_bounds(case, settings)
-    asked = [named(name) for name in names if name.strip().lower() != "all"]
-    methods = list(METHODS) if len(asked) < len(names) else list(dict.fromkeys(asked))
+    asked, everything = chosen(names)
+    methods = list(dict.fromkeys([*METHODS * everything, *asked]))
+    found = _in_turn(case, methods, asked, settings) if methods else best_bounds(case, settings)
+    seconds = settings.time_limit if math.isfinite(settings.time_limit) else None
+    named = [method.name for method in asked] + ["all"] * everything
+    return replace(found, settings={"methods": named, "gap": settings.gap, "time_limit": seconds})
+
+
+def _in_turn(case: Case, methods: list[Method], asked: list[Method], settings: Settings) -> Result:
     answers: list[Answer] = []
     skipped = {}
     for method in methods:

@@ -88,7 +88,7 @@ class SolidProgram:
             self.program.constrain("zero", values[distinct, None], columns[distinct])
 
     def _maps(self, outwards: np.ndarray, across: np.ndarray, chords: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """On a grid (sectors, outwards, across, chords): the points, and the maps (..., 2, unknowns) to the velocity."""
+        """On a grid (sectors, outwards, across, chords): the points, and maps (..., 2, unknowns) to the velocity."""
         space, degree = self.space, self.space.degree
         slope, blend = degree * np.diff(np.eye(degree + 1), axis=0), space.blend(chords)
         (s, ds), (t, dt) = ((along(degree, each), along(degree - 1, each) @ slope) for each in (outwards, across))

@@ -29,8 +29,8 @@ SHORTEST = 0.01
 #: Lengths that differ by less are equal.
 ROUNDING = 1e-9
 MAX_SECTORS = 150
-#: The sections that define a field: where the shape only shrinks, and where it changes.
-_SCALED, _DRAWN = 3, 5
+#: The half-chords of the sections that define a field: where the shape only shrinks, and where it changes.
+_SCALED_CHORDS, DRAWN_CHORDS = (1 - (1 - SHORTEST) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2 for count in (3, 5))
 _DEGREE_REVOLVED, _DEGREE_OVER_CHORDS = 4, 3
 
 
@@ -57,6 +57,7 @@ class Space:
     net: Floats  #: (sectors, outwards, across, sections, 2): Bernstein coefficients of (x, z)
     chords: Floats  #: the half-chord of each section
     blocks: Integers  #: the block that each sector is part of, which is rigid in each section; or −1
+    drawn: tuple[Mechanism, ...]  #: the one section that was given, or one for each of the chords
     revolves: bool
     laminar: bool  #: whether the stream function of a zone depends only on the first coordinate
 
@@ -64,8 +65,8 @@ class Space:
     def of(cls, mechanism: SolidMechanism, disc: Disc) -> "Space":
         """That of a user's mechanism. Raises ``ShapeError`` if it is none."""
         section, revolves = mechanism.section, mechanism.revolves
-        degree, count = _DEGREE_REVOLVED if revolves else _DEGREE_OVER_CHORDS, _DRAWN if callable(section) else _SCALED
-        chords = np.ones(1) if revolves else 1 - (1 - SHORTEST) * np.sin(np.linspace(0, np.pi / 2, count)) ** 2
+        degree = _DEGREE_REVOLVED if revolves else _DEGREE_OVER_CHORDS
+        chords = np.ones(1) if revolves else DRAWN_CHORDS if callable(section) else _SCALED_CHORDS
         drawn, layouts, unit = [], [], disc.problem.case.unit_system.length
         for half in (chords * disc.radius).tolist() if callable(section) else [disc.radius]:
             drawn.append(section(half) if callable(section) else section)
@@ -84,14 +85,19 @@ class Space:
         net = np.einsum("is,jt,kpstx->pijkx", fit, fit, points) * chords[:, None] * [2, -2]
         rigid = (owners < len(drawn[0].polygons)) & (not revolves)
         space = cls(
-            net * (np.abs(net) > ROUNDING / 1000), chords, np.where(rigid, owners, -1), revolves, mechanism.laminar
+            net * (np.abs(net) > ROUNDING / 1000),
+            chords,
+            np.where(rigid, owners, -1),
+            tuple(drawn),
+            revolves,
+            mechanism.laminar,
         )
-        space._refuse_misfits(disc, drawn[0], owners)
+        space._refuse_misfits(disc, owners)
         return space
 
-    def _refuse_misfits(self, disc: Disc, drawn: Mechanism, owners: Integers) -> None:
+    def _refuse_misfits(self, disc: Disc, owners: Integers) -> None:
         if not self.contact.any():
-            raise ShapeError(f"no polygon touches the footing, whose base runs from x = ±{disc.radius:.4g} at y = 0")
+            raise ShapeError(f"no polygon touches the footing, whose base lies at y = 0 within x = ±{disc.radius:.4g}")
         chords, inner = np.linspace(1, self.chords[-1], 1 if self.revolves else 33), np.linspace(0, 1, 33)
         places = self.evaluate(self.net, np.array([0.0, 1.0]), inner, chords)
         rays, steps = places[:, 1, 1:] - places[:, 0, 1:], np.diff(places[:, 1], axis=1)
@@ -101,7 +107,7 @@ class Space:
             (turns <= 0, "changes too abruptly from one chord to the next"),
         ):
             for sector in np.nonzero(wrong)[0]:
-                raise ShapeError(f"{drawn.name(owners[sector])} {reason}")
+                raise ShapeError(f"{self.drawn[0].name(owners[sector])} {reason}")
 
     @property
     def degree(self) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from limitanalysis.case.case import Case
-from limitanalysis.errors import InputError
+from limitanalysis.errors import InputError, MethodError
 from limitanalysis.results.result import Kind
 from limitanalysis.settings import Settings
 from limitanalysis.studies.safety.margin import Margin
@@ -41,7 +41,7 @@ class Along:
         )
         try:
             found = self.margin(self.vary(value), effort)
-        except InputError as error:  # such as a paper's table that ends before this value
+        except (InputError, MethodError) as error:  # such as a table that ends before this value
             found = Margin(warnings=(str(error),))
         if self.kind == "lower" and found.kind != "lower":
             # Only an upper bound could be had at this value, and that proves nothing to stand.
