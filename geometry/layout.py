@@ -61,6 +61,7 @@ class Layout:
 
     An *inner* edge is no joint, but a piece of a border between zones that runs through a block. The last
     of the blocks may be ``triangles``, which are not rigid: they make up the mechanism's zones of shear.
+    Before them come any ``linings``: rigid slivers of a zone, which fit it to the curved side of a block.
     """
 
     blocks: int
@@ -75,11 +76,17 @@ class Layout:
     inner: Integers  #: (inner edges, 5): the first and last node, the zones on the left and right, and the block
     triangles: Integers = field(default_factory=lambda: np.empty((0, 3), dtype=int))  #: their nodes, anticlockwise
     owners: Integers = field(default_factory=lambda: np.empty(0, dtype=int))  #: the zone of shear that each is part of
+    linings: Integers = field(default_factory=lambda: np.empty(0, dtype=int))  #: likewise
 
     @property
     def rigid(self) -> int:
         """The number of blocks that are rigid."""
         return self.blocks - len(self.triangles)
+
+    @property
+    def given(self) -> int:
+        """The number of blocks that the mechanism was drawn with."""
+        return self.rigid - len(self.linings)
 
     @cached_property
     def sheared(self) -> Flags:
@@ -88,12 +95,14 @@ class Layout:
 
     @cached_property
     def shapes(self) -> Integers:
-        """(edges, 2): the ``bodies``, with each triangle's zone in its place. Zones are numbered after the blocks."""
-        return np.r_[np.arange(self.rigid), self.rigid + self.owners, FOOTING, REST, AIR][self.bodies]
+        """(edges, 2): the ``bodies``, with each zone in place of its parts. Zones are numbered after the blocks."""
+        return np.r_[np.arange(self.given), self.given + np.r_[self.linings, self.owners], FOOTING, REST, AIR][
+            self.bodies
+        ]
 
     def name(self, shape: int) -> str:
         """One of the ``shapes``, as messages and results name it."""
-        return body_name(shape) if shape < self.rigid else f"zone {shape - self.rigid}"
+        return body_name(shape) if shape < self.given else f"zone {shape - self.given}"
 
     @cached_property
     def ends(self) -> Floats:

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from geometry.layout import Frame, Layout
+from geometry.layout import Frame, Layout, trace
 from geometry.mechanism import MAX_BLOCKS, Mechanism
-from geometry.plane import Floats, ShapeError, cross, direction, length
+from geometry.plane import Floats, Integers, ShapeError, cross, direction, length
 from geometry.section import Section
 from geometry.topology import lay_out
 
@@ -18,6 +18,10 @@ _SLICE = math.radians(2.6)
 _PLAIN_SLICE = math.radians(7.6)
 #: Rays closer than this would make slivers.
 _SAME_RAY = 1e-3
+#: A curve's tangents meet at twice its bulge from the chord. A lining's corner lies a little beyond.
+_CLEARANCE = 2.1
+#: The least bulge that is lined, in tolerances.
+_THINNEST = 10
 
 
 def lay_out_zones(mechanism: Mechanism, section: Section, frame: Frame) -> Layout:
@@ -25,17 +29,18 @@ def lay_out_zones(mechanism: Mechanism, section: Section, frame: Frame) -> Layou
     whole, rigid = lay_out(mechanism, section, frame), len(mechanism.polygons)
     if not mechanism.zones:
         return whole
-    tolerance, polygons = section.profile.tolerance, _outlines(whole, rigid)
+    tolerance = section.profile.tolerance
+    polygons, linings, lined = _outlines(whole, rigid, tolerance)
     pieces = [
         _triangles(polygon, _apexes(polygon, whole.poles[(whole.bodies == body).any(axis=1)], tolerance), section)
         for body, polygon in enumerate(polygons[rigid:], rigid)
     ]
     owners = np.repeat(np.arange(len(pieces)), [len(each) for each in pieces])
-    if rigid + len(owners) > MAX_BLOCKS:
+    if rigid + len(lined) + len(owners) > MAX_BLOCKS:
         raise ShapeError(f"the zones need {len(owners)} triangles, and the limit is {MAX_BLOCKS}: draw fewer corners")
     corners = np.concatenate(pieces)
     curves = [curve.moved(frame.origin, frame.unit) for curve in mechanism.curves]
-    cut = Mechanism(polygons[:rigid], curves, zones=shapely.polygons(corners))
+    cut = Mechanism([*polygons[:rigid], *linings], curves, zones=shapely.polygons(corners))
     try:
         layout = lay_out(cut, section, straight_zones=True)
     except ShapeError:
@@ -43,18 +48,30 @@ def lay_out_zones(mechanism: Mechanism, section: Section, frame: Frame) -> Layou
             "the zones cannot be cut into triangles: a part of one is too thin, or a curved side grazes another side"
         ) from None
     nodes = shapely.STRtree(shapely.points(layout.nodes)).nearest(shapely.points(corners.reshape(-1, 2))).reshape(-1, 3)
-    return replace(layout, triangles=nodes, owners=owners)
+    return replace(layout, triangles=nodes, owners=owners, linings=lined)
 
 
-def _outlines(layout: Layout, rigid: int) -> np.ndarray:
-    """The polygons, with more corners on the curves that bound a zone."""
-    lines = np.where((layout.bodies >= rigid).any(axis=1), layout.lines(2), layout.lines(1))
-    return np.array(
-        [
-            shapely.build_area(shapely.multilinestrings(lines[(layout.bodies == body).any(axis=1)]))
-            for body in range(layout.blocks)
-        ]
-    )
+def _outlines(layout: Layout, rigid: int, tolerance: float) -> tuple[np.ndarray, np.ndarray, Integers]:
+    """The polygons, in which the zones have straight sides; the linings, and the zone that each is taken from.
+
+    A block could not turn against chords. So its curve stays, and a thin rigid lining on each piece of it takes up the
+    gap to the zone: a chord if the zone is on the inner side, and otherwise two lines that clear the tangents.
+    """
+    (start, end), shapes = layout.ends.swapaxes(0, 1), layout.bodies.max(axis=1)
+    bulges = trace(layout.ends, layout.poles, np.array([0.5]))[0][:, 0] - (start + end) / 2
+    chords, halves = layout.lines(1), layout.lines(2)
+    tents = shapely.linestrings(np.stack([start, (start + end) / 2 + _CLEARANCE * bulges, end], axis=1))
+    lined = (shapes >= rigid) & (layout.bodies >= 0).all(axis=1) & (layout.bodies < rigid).any(axis=1)
+    lined &= length(bulges) > _THINNEST * tolerance
+    outside = lined & ((cross(end - start, bulges) > 0) == (layout.bodies[:, 0] == shapes))
+    of_blocks = np.where((shapes >= rigid) & ~outside, halves, chords)
+    of_zones = np.where(outside, tents, np.where(lined, chords, halves))
+    polygons = [
+        shapely.multilinestrings((of_blocks if body < rigid else of_zones)[(layout.bodies == body).any(axis=1)])
+        for body in range(layout.blocks)
+    ]
+    linings = shapely.convex_hull(np.where(outside, tents, halves)[lined])
+    return shapely.build_area(polygons), linings, shapes[lined] - rigid
 
 
 def _apexes(zone: shapely.Polygon, poles: Floats, tolerance: float) -> tuple[Floats, float]:

@@ -135,7 +135,8 @@ def _follow_curve(
     if not chord.any():
         raise ShapeError(f"curve {number} is the side of no block: put its points among a polygon's corners")
     if straight is not None:
-        chord &= ~np.isin(np.sort(sides[:, :2]) @ [len(nodes), 1], np.sort(straight) @ [len(nodes), 1])
+        middles = shapely.points(nodes[sides[:, :2]].mean(axis=1))
+        chord[shapely.STRtree(shapely.linestrings(nodes[straight])).query(middles, "dwithin", tolerance)[0]] = False
     nodes[on] = feet[on]
     sides[chord, _CURVE] = number
     hosts, near = np.flatnonzero(chord), np.flatnonzero(on)

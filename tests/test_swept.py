@@ -67,15 +67,14 @@ def test_a_hemisphere_that_turns():
     assert 1 <= upper(circle(6.0, eccentricity=1.5), scoop) / pi < 1.003
 
 
-def test_a_scoop_from_which_the_footing_lifts():
-    # Tipping about x = −r + ..., the far part of the base leaves soil at rest.
+@pytest.mark.parametrize("cutoff", [False, True])
+def test_a_footing_that_slides_and_lifts_over_soil_at_rest(cutoff):
+    # Only the footing moves. Its base bears π c r² in shear, or with the cut-off √(N (2 − N)) of that under N.
     arc = la.arc((0.5, 0), (0, 0), 180)
-    scoop = la.over_chords(la.Mechanism([Polygon(arc.points)], [arc]))
-    found = la.upper_bound(circle(eccentricity=0.8), scoop)
-    assert (
-        found.field.stream.space.gaps.shape[0] == 1
-        and found.upper > la.solve(circle(eccentricity=0.8), "circle-families").upper / 1.1
+    found = upper(
+        circle(inclination=60, tension_cutoff=cutoff), la.over_chords(la.Mechanism([Polygon(arc.points)], [arc]))
     )
+    assert 1 - 1e-9 <= found / (0.5 if cutoff else 3**-0.5) < 1.002
 
 
 def test_only_the_shaken_ground_does_work():
@@ -135,16 +134,17 @@ def test_bad_input_is_refused_by_name():
         with pytest.raises(la.InputError, match=message):
             attempt()
     for case, function in ((circle(), prandtl), (clay(), lambda friction: cone_and_fan(0.5))):
-        with pytest.raises(NotApplicable, match="footing.shape"):
+        with pytest.raises(NotApplicable, match=r"footing\.shape"):
             la.optimise(case, function, friction=(0, 1))
+
+
+@pytest.fixture(scope="module")
+def field():
+    return la.upper_bound(circle(tension_cutoff=True), cone_and_fan(0.5)).field
 
 
 class TestTheCheck:
     """Each test fails if one of its safeguards is taken away."""
-
-    @pytest.fixture(scope="class")
-    def field(self):
-        return la.upper_bound(circle(tension_cutoff=True), cone_and_fan(0.5)).field
 
     def changed(self, field, place, by):
         values = field.stream.coefficients.copy()
@@ -167,7 +167,9 @@ class TestTheCheck:
         assert not sunk(0.01).admissible and sunk(1e-5).verdict()[1] > field.balance.verdict()[1]
 
     def test_the_footing_of_a_revolved_field_does_not_slide(self, field):
-        assert not check(replace(field.stream, motion=field.stream.motion + [0, 1e-3, 0]), field.disc).admissible
+        assert not check(
+            replace(field.stream, motion=field.stream.motion + np.array([0, 1e-3, 0])), field.disc
+        ).admissible
 
     def test_nothing_moves_in_the_bedrock(self, field):
         assert not check(field.stream, Disc.of(circle(bedrock_depth=0.5))).admissible

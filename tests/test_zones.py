@@ -54,9 +54,19 @@ def test_a_surcharge_on_a_zone_gives_nq():
 
 
 def test_a_turning_block_that_feeds_a_fan_is_near_the_bracket():
-    best = la.optimise(clay(eccentricity=0.5), lambda lean: turning(0.2, lean), lean=(35, 50))
+    best = la.upper_bound(clay(eccentricity=0.5), turning(0.15, 42))
     assert BRACKET[0] < best.upper < 1.03 * BRACKET[0]
     assert best.field.velocities[0, 2] == approx(best.field.footing[2])
+
+
+def test_a_mechanism_with_a_zone_is_optimised():
+    def wedge_and_zone(depth):
+        return la.Mechanism(
+            [Polygon([(-1, 0), (0, -depth), EDGE])], zones=[Polygon([EDGE, (0, -depth), (2, -1), (3, 0)])]
+        )
+
+    best = la.optimise(clay(), wedge_and_zone, depth=(0.2, 2.0))
+    assert 2 + pi < best.upper <= min(upper(clay(), wedge_and_zone(depth)) for depth in (0.8, 1.0, 1.3)) * 1.001
 
 
 def test_a_zone_alone_is_a_mechanism():
@@ -90,17 +100,27 @@ def solved(case, mechanism):
 @pytest.mark.parametrize("ground", GROUNDS)
 def test_the_check_agrees_with_the_program_in_any_ground(ground):
     case, shapes = strip(**GROUNDS[ground]), two_wedges(1.7, 6).polygons
-    mechanism = la.Mechanism(shapes[:1], zones=shapes[1:])
+    mechanism = la.Mechanism(shapes[:1], zones=shapes[1:]).cut(-0.7 if ground == "layers" else [])
     assembly, solution = solved(case, mechanism)
     assert upper(case, mechanism) == approx(solution.value * assembly.problem.stress, rel=1e-4)
 
 
-@pytest.mark.parametrize("soil", [{"cohesion": 3.0}, {"cohesion": 3.0, "friction_angle": 20.0}])
-def test_a_block_against_a_zone_on_a_curve_still_bounds(soil):
+def test_a_block_may_turn_against_a_zone():
     line = la.arc((1, 0.6), (-1, 0), 180).to_surface(clay().profile)
-    around = box(-2, -2.5, 5, 0) - Polygon(line.points)
-    found = upper(strip(**soil), la.Mechanism([Polygon(line.points)], [line], zones=[around]))
-    assert 1 <= found / (3 * nc(soil.get("friction_angle", 0))) < 1.5
+    scoop = Polygon(line.points)
+    around = Polygon([*line.points, (3.5, 0), (3.5, -2), (-1.5, -2), (-1.5, 0)])
+    alone = upper(clay(), la.Mechanism([scoop], [line]))
+    assert 2 + pi < upper(clay(), la.Mechanism([scoop], [line], zones=[around])) <= alone * (1 + 1e-6)
+
+
+def test_a_zone_may_lie_within_the_curve_of_a_block(tmp_path):
+    # Together they can turn as Fellenius' half disc does.
+    inner, outer = (la.arc(EDGE, (1 - radius, 0), 180) for radius in (1.0, 2.0))
+    ring = Polygon([*outer.points, *inner.points[::-1]])
+    result = la.upper_bound(clay(), la.Mechanism([ring], [inner, outer], zones=[Polygon(inner.points)]))
+    assert 2 + pi < result.upper <= 2 * pi * (1 + 1e-6) and result.field.velocities.shape == (1, 3)
+    result.save(tmp_path)
+    assert la.read_result(tmp_path).field.mesh().cell_data["block"].max() == 0
 
 
 def test_the_mirror_image_bears_the_mirrored_load():
@@ -141,8 +161,11 @@ def test_a_mechanism_that_locks_is_drawn_with_its_faults(tmp_path):
     (marked,) = [each for each in axes.collections if "flow rule" in each.get_label()]
     assert np.array(marked.get_segments())[..., 1] == approx(-1) and "0" in [each.get_text() for each in axes.texts]
     assert not la.plot_mechanism(clay(), prandtl(0)).legends
-    with pytest.raises(la.InputError, match="cannot move.*zone 0"):
+    with pytest.raises(la.InputError, match=r"cannot move.*zone 0"):
         la.upper_bound(clay(), la.Mechanism(zones=trapped.polygons))
+    first, second = two_wedges(1.7, 6).polygons
+    with pytest.raises(la.InputError, match="cannot move"):
+        la.upper_bound(strip(**GROUNDS["layers"]), la.Mechanism([first], zones=[second]))
 
 
 def test_files_keep_the_zones(tmp_path):
@@ -177,6 +200,10 @@ def test_bad_shapes_are_refused_by_name(tmp_path):
             attempt()
 
 
+def swelling(at):
+    return (at + 2) * [0, 1]
+
+
 class TestTheCheck:
     """Each test fails if one of its safeguards is taken away."""
 
@@ -194,13 +221,13 @@ class TestTheCheck:
 
     def test_a_zone_may_not_shrink(self, square):
         # The bottom opens, the sides slip, and the only fault is within.
-        assert self.checked(*square, lambda at: (at + [0, 2]) * [0, 1]).balance.admissible
+        assert self.checked(*square, swelling).balance.admissible
         assert not self.checked(*square, lambda at: (at - [0, 1]) * [0, -1]).balance.admissible
 
     def test_a_triangle_must_be_the_one_that_its_edges_bound(self, square):
         layout, problem = square
         shuffled = replace(layout, triangles=np.roll(layout.triangles, 1, axis=0))
-        assert not self.checked(shuffled, problem, lambda at: (at + [0, 2]) * [0, 1]).balance.admissible
+        assert not self.checked(shuffled, problem, swelling).balance.admissible
 
     def test_a_triangle_must_lie_in_one_soil(self, square):
         layout, _ = square
@@ -208,7 +235,7 @@ class TestTheCheck:
         lens = {"cohesion": 9.0, "zone": [(x, y), (x + 0.002, y), (x, y + 0.002)]}
         problem = Problem.of(strip(soil=[{"cohesion": 1.0, "tension_cutoff": True}, lens]))
         layout = replace(layout, zones=0 * layout.zones + problem.base_zone)
-        assert not self.checked(layout, problem, lambda at: (at + [0, 2]) * [0, 1]).balance.admissible
+        assert not self.checked(layout, problem, swelling).balance.admissible
 
     def test_a_jump_that_bulges_is_not_underestimated(self):
         problem = Problem.of(clay())

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import shapely
 
 from geometry.layout import FOOTING, Frame, Layout
@@ -31,6 +32,7 @@ from limitanalysis.results.summary import number
 _TIGHT = solver.Effort(gap=1e-10, feasibility=1e-11, regularisation=1e-10)
 #: A fan that shears is worth a warning if it lowers the bound by this share.
 _NOTABLE = 0.002
+_RACING = 1e5
 
 
 def upper_bound(case: Case, mechanism: Mechanism | SolidMechanism) -> Result:
@@ -49,7 +51,7 @@ def users_bound(problem: Problem, mechanism: Mechanism | SolidMechanism, method:
     layout = layout_of(mechanism, problem)
     try:
         answer = bound(problem, mechanism, method)
-        if isinstance(answer.field, BlockField) and answer.field.at_rest and is_locked(layout, problem):
+        if _is_doubtful(answer) and is_locked(layout, problem):
             raise _locked(layout, problem)
     except ShapeError:
         sheared = _with_shearing_fans(problem, mechanism, method)
@@ -58,6 +60,12 @@ def users_bound(problem: Problem, mechanism: Mechanism | SolidMechanism, method:
         hint = f"{fan_hint(rigid_fans(layout))}. It locks, unless the fan is let shear as in zones=[...]."
         return replace(sheared, note="the fan was let shear.", warnings=(*sheared.warnings, hint))
     return with_fan_hint(answer, problem)
+
+
+def _is_doubtful(answer: Answer) -> bool:
+    """Whether the soil stays at rest, or moves so much faster than the footing that only rounding may drive it."""
+    field = answer.field
+    return isinstance(field, BlockField) and (field.at_rest or np.abs(field.shearing).max(initial=0) > _RACING)
 
 
 def _with_shearing_fans(problem: Problem, mechanism: Mechanism, method: str) -> Answer | None:

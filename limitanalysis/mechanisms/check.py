@@ -79,7 +79,8 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shea
     ground = _weight_power(layout, problem, motions) + water
     load, dead = problem.load @ motions[FOOTING], (problem.uplift + problem.held) @ motions[FOOTING]
     deformation = (length(jumps) * measure)[~free].sum()
-    misses, places, inside = missed.ravel(), points.reshape(-1, 2), np.zeros(0)
+    misses, places = missed.ravel(), points.reshape(-1, 2)
+    inside: Floats = np.zeros(0)
     if len(layout.triangles):
         zones, corners = check_zones(velocities, problem), layout.nodes[layout.triangles]
         in_place &= zones.fitting and not layout.curved[layout.sheared].any()

@@ -54,6 +54,7 @@ class BlockField:
     )
     shearing: Floats  #: (triangles, 6, 2): the Bernstein coefficients of the velocity in the zones
     triangle_dissipation: Floats
+    linings: Floats  #: (linings, 3): the motions of the rigid slivers of the zones
 
     @classmethod
     def of(
@@ -63,7 +64,8 @@ class BlockField:
         motions, unit = motions / np.array([1, 1, problem.length]), problem.stress * problem.length
         return cls(
             mechanism=mechanism,
-            velocities=motions[: layout.rigid],
+            velocities=motions[: layout.given],
+            linings=motions[layout.given : layout.rigid],
             footing=motions[FOOTING],
             powers=checked.balance,
             layout=layout.drawn(Frame(problem.origin, problem.length)),
@@ -94,7 +96,9 @@ class BlockField:
     @cached_property
     def flow(self) -> Velocities:
         """The velocity at points of any body."""
-        motions = np.vstack([self.velocities, np.zeros((len(self.shearing), 3)), self.footing, np.zeros((2, 3))])
+        motions = np.vstack(
+            [self.velocities, self.linings, np.zeros((len(self.shearing), 3)), self.footing, np.zeros((2, 3))]
+        )
         return Velocities(self.layout, motions, self.shearing, self.origin)
 
     @property
@@ -103,18 +107,12 @@ class BlockField:
         left, right = self.layout.shapes.T
         return (right != AIR) & (left != right)
 
-    @cached_property
-    def spread_dissipation(self) -> Floats:
-        """That of each triangle, with half of that on each side which it shares with another of its zone."""
-        within = self.layout.shapes[:, 0] == self.layout.shapes[:, 1]
-        found = self.triangle_dissipation.copy()
-        np.add.at(found, self.layout.bodies[within] - self.layout.rigid, self.edge_dissipation[within, None] / 2)
-        return found
-
     @property
     def zone_dissipation(self) -> Floats:
         """That within each zone. With the joints' it makes up the whole."""
-        return np.bincount(self.layout.owners, self.spread_dissipation).astype(float)
+        left, right = self.layout.shapes.T
+        zones = np.r_[self.layout.owners, left[left == right] - self.layout.given]
+        return np.bincount(zones, np.r_[self.triangle_dissipation, self.edge_dissipation[left == right]]).astype(float)
 
     @cached_property
     def joints(self) -> tuple[Joint, ...]:
@@ -167,7 +165,11 @@ class BlockField:
         if self.mechanism.zones:
             shares = shapely.area(pieces) / np.bincount(block, shapely.area(pieces))[block]
             dissipation[: len(block)] = np.r_[np.zeros(rigid), self.triangle_dissipation][block] * shares
-            zones = {"zone": np.r_[np.r_[np.full(rigid, -1), self.layout.owners][block], nothing]}
+            zones = {
+                "zone": np.r_[
+                    np.r_[np.full(self.layout.given, -1), self.layout.linings, self.layout.owners][block], nothing
+                ]
+            }
 
         return FieldMesh(
             points=np.concatenate([corners.reshape(-1, 2), ends.reshape(-1, 2)]),
@@ -177,7 +179,7 @@ class BlockField:
             },
             point_data={"velocity": np.concatenate([each.reshape(-1, 2) for each in speeds])},
             cell_data={
-                "block": np.r_[np.where(block < rigid, block, -1), nothing],
+                "block": np.r_[np.where(block < self.layout.given, block, -1), nothing],
                 **zones,
                 "dissipation": dissipation,
                 "slip": on_lines(self.edge_jumps[:, 0]),

@@ -46,7 +46,7 @@ def rigid_fans(layout: Layout) -> list[int]:
     for edge in np.flatnonzero(layout.curved):
         at_pole = spokes & (length(layout.ends - layout.poles[edge]) < _AT_POLE).any(axis=1)
         found |= {*layout.bodies[edge].tolist()} & {*layout.bodies[at_pole].ravel().tolist()}
-    return sorted(found)
+    return sorted(body for body in found if body < layout.given)
 
 
 def shearing(mechanism: Mechanism, blocks: list[int]) -> Mechanism:

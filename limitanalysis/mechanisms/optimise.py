@@ -281,6 +281,9 @@ def optimise(
     if case.given_footing.shape == "circle":
         # Each trial is dear, and the quadrature that steers is good to about a thousandth.
         search.run([guess], samples=4 + 4 * len(limits), tolerance=1e-3, steps=30)
+    elif _has_zones(family, guess):
+        # The bound steps a little wherever a zone gains a triangle, so more accuracy would be wasted.
+        search.run([guess], samples=8 + 4 * len(limits), starts=1 + (len(limits) > 2), tolerance=2e-4, steps=40)
     else:
         search.run([guess], samples=min(16 + 8 * len(limits), 64), starts=3 if len(limits) < 8 else 2)
     answer = search.answer("optimise")
@@ -296,6 +299,12 @@ def optimise(
     advice = "sits on its limit: a wider range may lower the bound."
     warnings = [f"{name} = {value:.6g} {advice}" for name, value in stuck.items()]
     return Result(case, (with_context(replace(answer, warnings=(*answer.warnings, *warnings)), problem),))
+
+
+def _has_zones(family: Family, values: Floats) -> bool:
+    with suppress(*_NO_SHAPE):
+        return bool(as_mechanism(family.shape(values)).zones)
+    return False
 
 
 def _checked_limits(limits: Mapping[str, tuple[float, float]]) -> Mapping[str, tuple[float, float]]:

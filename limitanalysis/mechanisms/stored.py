@@ -40,7 +40,8 @@ def restore_shapes(arrays: Arrays, prefix: str = "") -> Mechanism:
 
 
 def _store(field: BlockField) -> dict[str, Any]:
-    motions = {"velocities": field.velocities, "footing": field.footing, "parts": field.edge_parts}
+    rigid = np.vstack([field.velocities, field.linings])
+    motions = {"velocities": rigid, "footing": field.footing, "parts": field.edge_parts}
     shearing = field.shearing if field.mechanism.zones else None
     return store_shapes(field.mechanism) | motions | {"forces": field.edge_forces, "shearing": shearing}
 

@@ -11,6 +11,7 @@ from typing import Any
 from shapely.errors import GEOSException
 
 from geometry.mechanism import Mechanism
+from geometry.swept import SolidMechanism
 from limitanalysis.case.case import Case
 from limitanalysis.errors import InputError, MethodError, NotApplicable
 from limitanalysis.methods import ANY_SHAPE, Method
@@ -25,7 +26,7 @@ _RESERVED = ("time_limit", "progress")
 
 
 def family(
-    function: Callable[..., Mechanism],
+    function: Callable[..., Mechanism | SolidMechanism],
     /,
     *,
     name: str | None = None,

@@ -32,7 +32,7 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     section, hodograph = figure.subplots(1, 2, width_ratios=[3, 1])
     draw_section(section, result.case, shown, scale * field.footing, loaded=answer.status != "ground_unstable")
     moved = [ring + scale * speed for ring, speed in zip(rings, speeds, strict=True)]
-    colours = [BLOCK] * layout.rigid + [ZONE] * len(layout.triangles)
+    colours = [BLOCK] * layout.given + [ZONE] * (layout.blocks - layout.given)
     section.add_collection(PolyCollection(moved, fc=colours, ec="white", lw=0.3, alpha=0.75, zorder=2))
 
     joints = field.is_joint
@@ -40,7 +40,7 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     label = f"dissipation per length of joint ({result.case.unit_system.stress} × velocity)"
     if field.edge_dissipation.sum() <= 1e-9 * abs(field.balance["body_forces"] + field.balance["surcharge"]):
         values, label = field.edge_jumps[:, 0], "slip (no cohesion, so no dissipation)"
-    width = 1.8 if layout.rigid < 50 else 1.1
+    width = 1.8 if layout.given < 50 else 1.1
     share = values[joints] / max(values[joints].max(), 1e-12)
     lines = LineCollection(list(layout.ends[joints]), array=values[joints], cmap=DISSIPATION, zorder=3.5)
     lines.set(norm=Normalize(0, max(values[joints].max(), 1e-12)), lw=width * (0.4 + share), capstyle="round")
@@ -61,8 +61,10 @@ def number_shapes(axes: Axes, mechanism: Mechanism) -> None:
 def _draw_hodograph(axes: Axes, field: BlockField, speeds: Floats) -> None:
     """Each body's velocity is a point, and each joint's jump the line between two."""
     points = np.vstack([speeds, field.footing[:2], np.zeros((2, 2))])
-    pairs = np.unique(field.layout.bodies[field.is_joint & ~field.layout.sheared], axis=0)
-    speeds, sheared = np.split(speeds, [field.layout.rigid])
+    pairs = np.unique(
+        field.layout.bodies[field.is_joint & (field.layout.bodies < field.layout.given).all(axis=1)], axis=0
+    )
+    speeds, sheared = np.split(speeds, [field.layout.given])
     if len(sheared):
         axes.plot(*sheared.T, ".", color=ZONE, mec=INK, mew=0.2, label="zones")
     axes.add_collection(LineCollection(list(points[pairs]), color=INK, lw=0.4))

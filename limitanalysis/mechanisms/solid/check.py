@@ -23,7 +23,7 @@ from limitanalysis.problem.disc import Disc
 _ORDERS = (9, 14)
 _STEP = 1e-5
 
-Terms = Iterator[tuple[str, Floats | float]]
+Terms = Iterator[tuple[str, np.ndarray | float]]
 
 
 @dataclass(frozen=True, eq=False)

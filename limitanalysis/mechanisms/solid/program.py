@@ -39,7 +39,7 @@ class SolidProgram:
         free = 1 if space.revolves else 2 + problem.turns
         self.motion[:free] = program.variables(free)
         self._columns = self.stream.reshape(len(self.stream), -1)
-        self._work = [(disc.frame @ (problem.uplift + problem.held), self.motion)]
+        self._work: list[tuple[Floats, Integers]] = [(disc.frame @ (problem.uplift + problem.held), self.motion)]
         shares, weights = gauss(len(space.chords) + 2)
         self._chords = np.ones(1) if space.revolves else np.cos(shares * space.sweep)
         #: The width in y that each of those chords stands for, on both sides; and the half-chord's slope by y.
@@ -106,7 +106,7 @@ class SolidProgram:
         return 2 * np.pi * points[..., 0] if self.space.revolves else self._widths + 0 * points[..., 0]
 
     def _shaken(self, points: Floats) -> Floats:
-        return (np.abs(points) <= self.disc.extent).all(axis=-1) * float(not self.space.revolves)
+        return np.where((np.abs(points) <= self.disc.extent).all(axis=-1), float(not self.space.revolves), 0.0)
 
     def _apply(self, form: Form, inputs: Floats, columns: Integers, strength: Floats) -> None:
         """``inputs`` are (n, points..., rows, m), and ``columns`` (n, m)."""

@@ -146,7 +146,7 @@ class Space:
     @cached_property
     def on_top(self) -> Flags:
         """Which sides lie in the ground's surface."""
-        return (np.abs(self.sides[..., 1]) < ROUNDING).all(axis=(1, 2))
+        return np.abs(self.sides[..., 1]).max(axis=(1, 2)) < ROUNDING
 
     @cached_property
     def contact(self) -> Flags:
@@ -156,7 +156,7 @@ class Space:
     @cached_property
     def on_axis(self) -> Flags:
         """Which sides lie on the axis of revolution."""
-        return (np.abs(self.sides[..., 0]) < ROUNDING).all(axis=(1, 2)) & self.revolves
+        return (np.abs(self.sides[..., 0]).max(axis=(1, 2)) < ROUNDING) & self.revolves
 
     @cached_property
     def slips(self) -> Flags:
