@@ -19,11 +19,14 @@ from .mechanisms.shapes import Mechanism as Mechanism
 from .mechanisms.shapes import arc as arc
 from .mechanisms.shapes import fan_blocks as fan_blocks
 from .mechanisms.shapes import log_spiral as log_spiral
+from .mechanisms.shapes import over_chords as over_chords
+from .mechanisms.shapes import revolved as revolved
 from .mechanisms.shapes import wedge as wedge
 from .methods import Method as Method
 from .own.family import family as family
 from .own.formula import formula as formula
 from .plots.chart import chart as chart
+from .plots.sketch import plot_mechanism as plot_mechanism
 from .results.result import Answer as Answer
 from .results.result import Result as Result
 from .studies.envelope.study import envelope as envelope
