@@ -4,6 +4,7 @@ import math
 import textwrap
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -25,7 +26,8 @@ from limitanalysis.methods import NAMES, Method, Methods
 from limitanalysis.plots.chart_labels import Labels, literal
 from limitanalysis.plots.chart_layout import Layout, arrange, column
 from limitanalysis.plots.chart_rows import Row, as_numbers, drawable, own_methods, unit_system
-from limitanalysis.plots.figure import new_figure, save
+from limitanalysis.plots.figure import PRINT_DPI, new_figure, on_axes, save
+from limitanalysis.plots.panels import legend_below, letter, require_axes
 from limitanalysis.studies.sweep.reader import read_results
 
 #: Okabe and Ito's colours, which readers with any kind of colour vision can tell apart.
@@ -33,7 +35,7 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#0
 _DASHES: tuple[Any, ...] = ("--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2)))
 _MARKERS = "os^Dv<>PXph*"
 _GREY = "#444444"
-_STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8, "pdf.fonttype": 42}
+_STYLE: Any = {"font.size": 9, "axes.titlesize": 9, "legend.fontsize": 8}
 
 
 def chart(
@@ -51,13 +53,14 @@ def chart(
     y_label: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """Draw capacity against the column ``x``, with a curve for each value of ``by`` and a panel for each of ``panels``.
 
     ``results`` is a sweep, its .csv or .xlsx file, or its rows. Columns that are not named are chosen from the keys
     that vary. ``where`` keeps only the rows with these values, and ``method`` only these lines: any columns of numbers.
     ``divide_by``, a number or a column, makes capacity dimensionless. The chart is saved if a path is given
-    (.png, .svg or .pdf).
+    (.png, .svg or .pdf). A chart of one panel may be drawn on given axes, ``ax``.
     """
     source = f"{results}: " if isinstance(results, str | PathLike) else ""
     remarks: list[str] = []
@@ -73,9 +76,15 @@ def chart(
         layout = arrange(rows, x, by, panels, where or {}, lines)
         lines = [name for name in lines if any(row[name] is not None for row in layout.rows)]
         _require_positive(layout, divisor)
+        quantity = labels.capacity(divisor) if y_label is None else literal(y_label)
+        draw = partial(_draw, layout=layout, labels=labels, methods=lines, divisor=divisor or 1.0, log=log)
+        if ax is not None:
+            _require_one_panel(ax, layout)
+            return on_axes(lambda axes: _label_alone(axes, draw([axes]), layout, labels, title, quantity), ax, path)
         with rc_context(_STYLE):
-            figure = _draw(layout, labels, lines, divisor or 1.0, log)
-            _label(figure, layout, labels, title, labels.capacity(divisor) if y_label is None else literal(y_label))
+            figure = _grid(len(layout.values(layout.panels)))
+            figure.legend(handles=draw(figure.axes), loc="outside right center", frameon=False, handlelength=3)
+            _label(figure, layout, labels, title, quantity)
     except InputError as error:
         raise InputError(f"{source}{error}") from None
     finally:
@@ -89,7 +98,7 @@ def chart(
 def save_chart(figure: Figure, path: str | PathLike[str]) -> None:
     """Save at print resolution, with the embedded fonts that journals ask for."""
     with rc_context(_STYLE):
-        save(figure, path, dpi=300)
+        save(figure, path, dpi=PRINT_DPI)
 
 
 def _lines(rows: Sequence[Row], asked: Methods) -> list[str]:
@@ -121,23 +130,44 @@ def _require_positive(layout: Layout, divisor: float | str | None) -> None:
         )
 
 
-def _draw(layout: Layout, labels: Labels, methods: list[str], divisor: float | str, log: bool) -> Figure:
-    panels, curves = layout.values(layout.panels), layout.values(layout.by)
-    across = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3 if len(panels) <= 9 else 4
-    down = math.ceil(len(panels) / across)
-    figure = new_figure(*((6.3, 4.0) if len(panels) == 1 else (1.9 + 2.7 * across, 0.7 + 2.7 * down)))
+def _require_one_panel(axes: Axes, layout: Layout) -> None:
+    require_axes(axes)
+    if len(layout.values(layout.panels)) > 1:
+        raise InputError(f"ax holds one panel, and '{layout.panels}' has several values: choose one with where=")
+
+
+def _grid(count: int) -> Figure:
+    """A figure with so many panels."""
+    across = count if count <= 3 else 2 if count == 4 else 3 if count <= 9 else 4
+    down = math.ceil(count / across)
+    figure = new_figure(*((6.3, 4.0) if count == 1 else (1.9 + 2.7 * across, 0.7 + 2.7 * down)))
     grid = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).ravel()
     figure.set_layout_engine("constrained", wspace=0.05)
+    for place in range(count, len(grid)):
+        grid[place].remove()
+        grid[place - across].tick_params(labelbottom=True)
+    return figure
+
+
+def _draw(
+    grid: Sequence[Axes], layout: Layout, labels: Labels, methods: list[str], divisor: float | str, log: bool
+) -> list[Artist]:
+    """Draw each panel, and return the entries of the legend."""
+    panels, curves = layout.values(layout.panels), layout.values(layout.by)
     many = len(curves) > len(COLOURS)
     colours: Sequence[Any] = list(colormaps["viridis"](np.linspace(0, 0.9, len(curves)))) if many else COLOURS
     lines = {name: _line_style(number, name, coloured=len(curves) == 1) for number, name in enumerate(methods)}
+    # A filled marker tells the curves apart in grey. The methods have hollow ones.
+    markers = _MARKERS if curves[1:] else "_"
     keys: dict[str, Artist] = {}
     for axes, panel in zip(grid, panels, strict=False):
-        for curve, colour in zip(curves, colours, strict=False):
+        for curve, colour, marker in zip(curves, colours, markers, strict=False):
             rows = layout.curve(panel, curve)
             values = {name: _series(rows, name, divisor, log) for name in ("lower", "upper", *methods)}
             places = np.array([row[layout.x] for row in rows], dtype=float)
-            keys |= _draw_bracket(axes, places, values["lower"], values["upper"], colour if curves[1:] else _GREY)
+            keys |= _draw_bracket(
+                axes, places, values["lower"], values["upper"], colour if curves[1:] else _GREY, marker
+            )
             for name, style in lines.items():
                 every = max(len(rows) // 10, 1)
                 axes.plot(places, values[name], **{"color": colour, **style}, markevery=_marked(values[name], every))
@@ -148,18 +178,19 @@ def _draw(layout: Layout, labels: Labels, methods: list[str], divisor: float | s
         axes.set_axisbelow(True)
         axes.tick_params(which="both", direction="in", top=True, right=True)
         axes.margins(x=0)
-    for place in range(len(panels), len(grid)):
-        grid[place].remove()
-        grid[place - across].tick_params(labelbottom=True)
     if log and not any(row.get(name) for row in layout.rows for name in ("lower", "upper", *methods)):
         raise InputError("no capacity is above 0, so the scale cannot be logarithmic")
     _scale(grid[0], log)
     if layout.by:
-        named = zip(labels.settings(layout.by, curves), colours, strict=False)
-        keys = {**{label: Line2D([], [], color=colour, lw=3) for label, colour in named}, **keys}
+        named = zip(labels.settings(layout.by, curves), colours, markers, strict=False)
+        keys = {
+            **{label: Line2D([], [], color=colour, lw=2, marker=mark, ms=5) for label, colour, mark in named},
+            **keys,
+        }
     keys |= {literal(name): Line2D([], [], **{"color": _GREY, **style}) for name, style in lines.items()}
-    figure.legend(list(keys.values()), list(keys), loc="outside right center", frameon=False, handlelength=3)
-    return figure
+    for label, key in keys.items():
+        key.set_label(label)
+    return list(keys.values())
 
 
 def _series(rows: Sequence[Row], name: str, divisor: float | str, log: bool) -> Floats:
@@ -190,12 +221,23 @@ def _marked(values: Floats, every: int) -> list[bool]:
     return ((np.arange(len(values)) % every == 0) | ~(drawn[:-2] | drawn[2:])).tolist()
 
 
-def _draw_bracket(axes: Axes, places: Floats, lower: Floats, upper: Floats, colour: Any) -> dict[str, Artist]:
+def _draw_bracket(
+    axes: Axes, places: Floats, lower: Floats, upper: Floats, colour: Any, marker: str
+) -> dict[str, Artist]:
     """Draw what bounds there are, and return their entry in the legend."""
     both = np.isfinite(lower) & np.isfinite(upper)
     axes.fill_between(places, lower, upper, where=both.tolist(), color=colour, alpha=0.3, lw=0, gid="bracket")
     for name, values in (("lower", lower), ("upper", upper)):
-        axes.plot(places, values, color=colour, lw=0.8, marker="_", markevery=_marked(values, 1), ms=3, gid=name)
+        axes.plot(
+            places,
+            values,
+            color=colour,
+            lw=0.8,
+            marker=marker if name == "upper" else "_",
+            markevery=_marked(values, 1),
+            ms=3,
+            gid=name,
+        )
     keys: dict[str, Artist] = {}
     if (both & (upper > 0)).any():
         keys["verified bracket"] = Patch(fc=(_GREY, 0.3), ec=_GREY, lw=0.8)
@@ -230,6 +272,15 @@ def _scale(axes: Axes, log: bool) -> None:
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low > 10 else (1, 1.5, 2, 3, 4, 5, 7)))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
+
+
+def _label_alone(axes: Axes, keys: list[Artist], layout: Layout, labels: Labels, title: str, quantity: str) -> None:
+    settings = [labels.setting(name, value) for name, value in layout.fixed.items()]
+    lines = [*map(literal, textwrap.wrap(title, 45, max_lines=3)), axes.get_title()]
+    lines += [",  ".join(settings[first : first + 2]) for first in range(0, len(settings), 2)]
+    axes.set(xlabel=labels.axis(layout.x), ylabel=quantity)
+    legend_below(axes, keys)
+    letter(axes, "\n".join(filter(None, lines)))
 
 
 def _label(figure: Figure, layout: Layout, labels: Labels, title: str, quantity: str) -> None:

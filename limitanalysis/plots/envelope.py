@@ -1,12 +1,14 @@
 """Interaction diagrams and the N-V-M surface, coloured by the mechanism that governs."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import cycle, groupby
 from os import PathLike
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
@@ -14,12 +16,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from geometry.plane import Floats
-from limitanalysis.plots.figure import new_figure, save, set_title
+from geometry.plane import Floats, length
+from limitanalysis.errors import InputError
+from limitanalysis.plots.figure import new_figure, on_axes, save, set_title
+from limitanalysis.plots.panels import COLUMN, legend_below, letter, require_axes
 from limitanalysis.plots.section import INK, LOAD
 from limitanalysis.problem.disc import Disc
 from limitanalysis.studies.envelope.half_spaces import MECHANISMS, numbered
-from limitanalysis.studies.envelope.level import Diagram, own_path
+from limitanalysis.studies.envelope.level import Diagram, Plane, own_path
 from limitanalysis.studies.envelope.result import Envelope
 from limitanalysis.studies.envelope.summary import VERDICTS
 
@@ -38,44 +42,34 @@ _PALETTE = (
 )
 _COLOURS = dict(zip(MECHANISMS, _PALETTE, strict=True))
 _DASHES = ((), (4, 1.5), (1, 1), (5, 1, 1, 1), (8, 2), (2, 2), (5, 1, 1, 1, 1, 1), (1, 2.5))
+#: As a share of a diagram's size.
+_BETWEEN_MARKERS = 0.3
 _SAFE = "#009e73"
 #: For a user's families, and the markers of their formulas.
 _OWN, _MARKERS = ("#d55e00", "#882255", "#999933", "#44aa99"), "o^sDv"
 
 
-def diagrams(envelope: Envelope, dimensionless: bool, path: str | PathLike[str] | None) -> Figure:
-    """One panel for each diagram, with a line for each value of kh."""
-    every, (units, names), labels = envelope.diagrams, envelope.units(dimensionless), envelope.labels(dimensionless)
-    planes, dashes = (
-        list(dict.fromkeys(each.plane for each in every)),
-        dict(zip(envelope.statuses, _DASHES, strict=False)),
-    )
-    colours = _colours(name for each in every for name in each.mechanisms)
-    formulas = _formula_styles(envelope)
+def diagrams(
+    envelope: Envelope,
+    dimensionless: bool,
+    path: str | PathLike[str] | None,
+    axes: Axes | None = None,
+    show: str | None = None,
+) -> Figure:
+    """One panel for each diagram, with a line for each value of kh; or one of those panels."""
+    planes = list(dict.fromkeys(each.plane for each in envelope.diagrams))
+    if axes is not None or show is not None:
+        plane = _named(planes, show)
+        if axes is None:
+            axes = new_figure(COLUMN, 3.3).add_subplot()
+        require_axes(axes)
+        return on_axes(partial(_draw_alone, envelope=envelope, plane=plane, dimensionless=dimensionless), axes, path)
     columns = min(len(planes), 2 if len(planes) == 4 else 3)
     rows = math.ceil(len(planes) / columns)
     figure = new_figure(max(4.4 * columns, 7.5), 3.9 * rows + 1.3)
     for number, plane in enumerate(planes, 1):
-        axes, held = figure.add_subplot(rows, columns, number), plane.held
-        for each in every:
-            if each.plane == plane:
-                _draw(axes, each, units, dashes[each.kh], colours)
-        for curve in envelope.estimates:
-            if curve.plane == plane:
-                axes.plot(*(curve.loads / units)[:, plane.axes].T, ls=(0, dashes[curve.kh]), **formulas[curve.method])
-        start, towards = own_path(envelope.case)
-        working = start + towards * (envelope.case.load.vertical or math.nan)
-        if working[held] == plane.value:
-            axes.plot(*(working / units)[plane.axes], "o", color=LOAD, label="working load")
-        title = f"{plane.name.replace('-', '–')} at {'NVM'[held]} = {plane.value / units[held]:.4g}"
-        title += f" {names[held]}" if plane.value else ""
-        axes.set(xlabel=labels[plane.axes[0]], ylabel=labels[plane.axes[1]], title=title)
-        axes.grid(lw=0.3)
-    keys = _keys(name for each in every for name in each.mechanisms)
-    keys += [Line2D([], [], color=INK, ls=(0, dashes[kh]), label=_level(envelope, kh, dimensionless)) for kh in dashes]
-    keys += [Line2D([], [], label=f"{name} (estimate)", **style) for name, style in formulas.items()]
-    keys += [Patch(color=_SAFE, alpha=0.3, label="inner boundary")] * any(len(each.inner) for each in every)
-    keys += [line for axes in figure.axes for line in axes.lines if line.get_label() == "working load"][:1]
+        _draw_plane(figure.add_subplot(rows, columns, number), envelope, plane, dimensionless)
+    keys = _legend(envelope, envelope.diagrams, figure.axes, dimensionless)
     figure.legend(
         handles=keys,
         loc="outside lower center",
@@ -86,11 +80,83 @@ def diagrams(envelope: Envelope, dimensionless: bool, path: str | PathLike[str] 
     return _finished(figure, envelope, "The footing collapses under any load outside the coloured lines", path)
 
 
-def surface(envelope: Envelope, kh: float, dimensionless: bool, path: str | PathLike[str] | None) -> Figure:
+def _named(planes: list[Plane], show: str | None) -> Plane:
+    """The first diagram with a name. Several with one name are also numbered, as ``V-M 2``."""
+    names: dict[str, Plane] = {}
+    for plane in planes:
+        count = sum(each.name == plane.name for each in names.values())
+        names[f"{plane.name} {count + 1}" if count else plane.name] = plane
+    head, *rest = str(show or planes[0].name).upper().replace("–", "-").split() or [""]
+    wanted = " ".join([{"V-H": "N-V", "H-M": "V-M"}.get(head, head), *(each for each in rest if each != "1")])
+    if wanted not in names:
+        raise InputError(f"show = {show!r:.40}: the diagrams of this envelope are {', '.join(names)}")
+    return names[wanted]
+
+
+def _draw_alone(axes: Axes, envelope: Envelope, plane: Plane, dimensionless: bool) -> None:
+    _draw_plane(axes, envelope, plane, dimensionless)
+    keys = _legend(envelope, [each for each in envelope.diagrams if each.plane == plane], [axes], dimensionless)
+    legend_below(axes, keys)
+    letter(axes)
+
+
+def _dashes(envelope: Envelope) -> dict[float, tuple[float, ...]]:
+    return dict(zip(envelope.statuses, _DASHES, strict=False))
+
+
+def _draw_plane(axes: Axes, envelope: Envelope, plane: Plane, dimensionless: bool) -> None:
+    (units, names), labels, held = envelope.units(dimensionless), envelope.labels(dimensionless), plane.held
+    dashes, formulas = _dashes(envelope), _formula_styles(envelope)
+    styles = _styles(name for each in envelope.diagrams for name in each.mechanisms)
+    for each in envelope.diagrams:
+        if each.plane == plane:
+            _draw(axes, each, units, dashes[each.kh], styles)
+    for curve in envelope.estimates:
+        if curve.plane == plane:
+            axes.plot(*(curve.loads / units)[:, plane.axes].T, ls=(0, dashes[curve.kh]), **formulas[curve.method])
+    start, towards = own_path(envelope.case)
+    working = start + towards * (envelope.case.load.vertical or math.nan)
+    if working[held] == plane.value:
+        axes.plot(*(working / units)[plane.axes], "*", ms=9, color=LOAD, label="working load")
+    title = f"{plane.name.replace('-', '–')} at {'NVM'[held]} = {plane.value / units[held]:.4g}"
+    title += f" {names[held]}" if plane.value else ""
+    axes.set(xlabel=labels[plane.axes[0]], ylabel=labels[plane.axes[1]], title=title)
+    axes.grid(lw=0.3)
+
+
+def _legend(envelope: Envelope, shown: Sequence[Diagram], panels: Sequence[Axes], dimensionless: bool) -> list[Artist]:
+    styles = _styles(name for each in envelope.diagrams for name in each.mechanisms)
+    governing, dashes = {name for each in shown for name in each.mechanisms}, _dashes(envelope)
+    keys: list[Artist] = [Line2D([], [], label=name, **style) for name, style in styles.items() if name in governing]
+    keys += [Line2D([], [], color=INK, ls=(0, dashes[kh]), label=_level(envelope, kh, dimensionless)) for kh in dashes]
+    keys += [Line2D([], [], label=f"{name} (estimate)", **style) for name, style in _formula_styles(envelope).items()]
+    keys += [Patch(color=_SAFE, alpha=0.3, label="inner boundary")] * any(len(each.inner) for each in shown)
+    return keys + [line for axes in panels for line in axes.lines if line.get_label() == "working load"][:1]
+
+
+def surface(
+    envelope: Envelope, kh: float, dimensionless: bool, path: str | PathLike[str] | None, axes: Axes | None = None
+) -> Figure:
     """The outer boundary of one level."""
+    if axes is None:
+        figure = new_figure(7.5, 6.5)
+        keys = _draw_surface(figure.add_subplot(projection="3d"), envelope, kh, dimensionless)
+        figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False)
+        return _finished(figure, envelope, f"Collapse surface under {_level(envelope, kh, dimensionless)}", path)
+
+    def draw(given: Any) -> None:
+        legend_below(given, _draw_surface(given, envelope, kh, dimensionless), points=12)
+        given.set_box_aspect((1.6, 1, 1), zoom=0.82)
+        given.tick_params(pad=0)
+        letter(given)
+
+    require_axes(axes, "3d")
+    return on_axes(draw, axes, path)
+
+
+def _draw_surface(axes: Any, envelope: Envelope, kh: float, dimensionless: bool) -> list[Artist]:
     points, triangles, mechanisms = envelope.surface(kh)
-    figure, labels = new_figure(7.5, 6.5), envelope.labels(dimensionless)
-    axes, corners = figure.add_subplot(projection="3d"), (points / envelope.units(dimensionless)[0])[triangles]
+    labels, corners = envelope.labels(dimensionless), (points / envelope.units(dimensionless)[0])[triangles]
     colours = list(map(_colours(mechanisms).__getitem__, mechanisms))
     if len(corners):
         # The light falls on the body as it is drawn, whose axes have unlike units.
@@ -102,20 +168,38 @@ def surface(envelope: Envelope, kh: float, dimensionless: bool, path: str | Path
     axes.set(xlabel=labels[0], ylabel=labels[1], zlabel=labels[2])
     axes.set_box_aspect((1.6, 1, 1), zoom=0.92)
     axes.locator_params(nbins=5)
-    figure.legend(handles=_keys(mechanisms), loc="outside lower center", ncols=3, frameon=False)
-    return _finished(figure, envelope, f"Collapse surface under {_level(envelope, kh, dimensionless)}", path)
+    return _keys(mechanisms)
 
 
-def _draw(axes: Axes, diagram: Diagram, units: Floats, dashes: tuple[float, ...], colours: dict[str, str]) -> None:
+def _draw(
+    axes: Axes, diagram: Diagram, units: Floats, dashes: tuple[float, ...], styles: dict[str, dict[str, Any]]
+) -> None:
     """Each run of sides of one mechanism is one line, so that its dashes flow."""
     outer, inner = ((corners / units)[:, diagram.plane.axes] for corners in (diagram.outer, diagram.inner))
     first = 0
     for name, sides in groupby(diagram.mechanisms):
         last = first + len(list(sides))
-        axes.plot(*outer[np.arange(first, last + 1) % len(outer)].T, color=colours[name], lw=1.8, ls=(0, dashes))
+        run = outer[np.arange(first, last + 1) % len(outer)]
+        axes.plot(*run.T, color=styles[name]["color"], lw=1.5, ls=(0, dashes))
+        axes.plot(*_spaced(run, np.ptp(outer, axis=0)).T, ls="", **styles[name])
         first = last
     if len(inner):
         axes.fill(*inner.T, fc=(_SAFE, 0.13), ec=_SAFE, lw=0.8, ls=(0, dashes))
+
+
+def _spaced(run: Floats, sizes: Floats) -> Floats:
+    """Points at even distances along a line as it is drawn, and at least one unless it is very short."""
+    along = np.r_[0, np.cumsum(length(np.diff(run, axis=0) / np.maximum(sizes, 1e-100)))]
+    count = math.ceil(along[-1] / _BETWEEN_MARKERS - 0.1)
+    places = (np.arange(count) + 0.5) * along[-1] / max(count, 1)
+    return np.column_stack([np.interp(places, along, each) for each in run.T])
+
+
+def _styles(mechanisms: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Each mechanism has a marker as well as a colour, so that it is known in grey."""
+    shown = set(mechanisms)
+    colours = [(name, colour) for name, colour in _colours(shown).items() if name in shown]
+    return {name: {"color": each, "marker": mark, "ms": 4} for (name, each), mark in zip(colours, cycle("os^DvPX<>ph"))}
 
 
 def _colours(mechanisms: Iterable[str]) -> dict[str, str]:
@@ -128,7 +212,7 @@ def _formula_styles(envelope: Envelope) -> dict[str, dict[str, Any]]:
     return {name: {**style, "marker": marker} for name, marker in zip(names, cycle(_MARKERS))}
 
 
-def _keys(mechanisms: Iterable[str]) -> list[Line2D | Patch]:
+def _keys(mechanisms: Iterable[str]) -> list[Artist]:
     shown = set(mechanisms)
     return [Patch(color=colour, label=name) for name, colour in _colours(shown).items() if name in shown]
 

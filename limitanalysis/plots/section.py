@@ -20,6 +20,7 @@ from geometry.section import Box
 from geometry.survey import heights
 from limitanalysis.case.case import Case
 from limitanalysis.case.ground import local_section
+from limitanalysis.plots.panels import SMALLEST
 from limitanalysis.problem.shaking import shaking_of
 from limitanalysis.results.result import Answer, Result
 
@@ -94,7 +95,7 @@ def draw_section(
         _draw_footing(axes, case, footing_motion, arrow if loaded else None)
     _draw_surcharges(axes, case, (left, right), 0.3 * arrow, extent if boxes else view)
     note = _note(case, loaded=loaded, outlined=outlined)
-    axes.text(0.99, 0.98, note, transform=axes.transAxes, ha="right", va="top", color=LOAD, fontsize=8, zorder=7)
+    axes.text(0.99, 0.98, note, transform=axes.transAxes, ha="right", va="top", color=LOAD, fontsize=SMALLEST, zorder=7)
     axes.set(xlim=(left, right), ylim=view.bounds[1::2], aspect="equal", xlabel=f"x ({unit})", ylabel=f"y ({unit})")
     axes.ticklabel_format(useOffset=False, style="plain")
     if max(-left, right) >= 1e4:
@@ -133,7 +134,7 @@ def _label(axes: Axes, point: Sequence[float], text: str, **style: Any) -> None:
     """Users' text is never read as mathematics."""
     backing = {"boxstyle": "round,pad=0.15", "fc": "white", "lw": 0, "alpha": 0.6}
     style = {"ha": "center", "va": "center", "color": INK, "bbox": backing, **style}
-    axes.text(point[0], point[1], text, fontsize=8, zorder=6, clip_on=True, parse_math=False, **style)
+    axes.text(point[0], point[1], text, fontsize=SMALLEST, zorder=6, clip_on=True, parse_math=False, **style)
 
 
 def _draw_soils(axes: Axes, case: Case, view: shapely.Polygon) -> None:
@@ -243,4 +244,4 @@ def _note(case: Case, *, loaded: bool, outlined: bool) -> str:
         per = f"/{units.length}" * (case.footing.shape == "strip")
         held = zip("HM", case.held_load, (units.force, units.moment), strict=True)
         parts += [f"{name} = {value:.6g} {unit}{per} held" for name, value, unit in held if value]
-    return "\n".join("   ".join(parts[first : first + 3]) for first in range(0, len(parts), 3))
+    return "\n".join("   ".join(parts[first : first + 2]) for first in range(0, len(parts), 2))

@@ -1,39 +1,55 @@
 """The slip surfaces of a published method, on the cross-section."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from limitanalysis.plots.panels import SMALLEST, Panels, letter
 from limitanalysis.plots.section import draw_section, fit_height
 from limitanalysis.published.estimate import SlipSurface, SlipSurfaces
 from limitanalysis.results.result import Answer, Result
 
 COLOURS = ("#1f5fa8", "#c2570c", "#2e7d32")
+_DASHES = ("-", "--", ":")
 _RAYS_SHOWN = 7
 
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
+    """The one plot, as large as the figure."""
+    axes = figure.add_subplot()
+    _draw_surfaces(axes, result, answer)
+    fit_height(figure, axes)
+
+
+def panels(result: Result, answer: Answer) -> Panels:
+    """Its only plot."""
+    return {"mechanism": partial(_draw_surfaces, result=result, answer=answer)}
+
+
+def _draw_surfaces(axes: Axes, result: Result, answer: Answer) -> None:
     """Each factor's own surface, since each was minimised alone."""
     assert isinstance(answer.field, SlipSurfaces)
-    axes, surfaces = figure.add_subplot(), answer.field.surfaces
+    surfaces = answer.field.surfaces
     shown = np.concatenate([surface.boundary for surface in surfaces.values()])
     size = np.ptp(shown, axis=0).max()
-    for (label, surface), colour in zip(surfaces.items(), COLOURS, strict=False):
-        draw_surface(axes, surface, label, colour)
+    for (label, surface), colour, dashes in zip(surfaces.items(), COLOURS, _DASHES, strict=False):
+        draw_surface(axes, surface, label, colour, dashes)
         # The pole of a nearly straight spiral would shrink the picture to nothing.
         if surface.pole is not None and np.hypot(*surface.pole) < size:
             ends = surface.joints[-1, 1] if len(surface.joints) > 1 else surface.boundary[0]
             axes.plot(*np.array([surface.pole, ends]).T, "+:", color=colour, lw=0.7, markevery=[0], zorder=6)
             shown = np.vstack([shown, surface.pole])
     draw_section(axes, result.case, shown, shaken=())
-    axes.legend(loc="lower left", fontsize=9)
-    fit_height(figure, axes)
+    axes.legend(loc="lower left", fontsize=SMALLEST, labelspacing=0.2)
+    letter(axes, "Slip surfaces")
 
 
-def draw_surface(axes: Axes, surface: SlipSurface, label: str, colour: str) -> None:
+def draw_surface(axes: Axes, surface: SlipSurface, label: str, colour: str, dashes: str = "-") -> None:
     """One boundary, with a few of the joints inside it."""
-    axes.plot(*surface.boundary.T, color=colour, lw=1.8, label=label, zorder=5)
+    axes.plot(*surface.boundary.T, color=colour, lw=1.5, ls=dashes, label=label, zorder=5)
     count = len(surface.joints)
     some = np.linspace(0, count - 1, min(count, _RAYS_SHOWN)).round().astype(int)
     axes.add_collection(LineCollection(list(surface.joints[some]), colors=colour, linewidths=0.5, alpha=0.6, zorder=2))

@@ -16,6 +16,7 @@ from limitanalysis.results.rounding import above
 from limitanalysis.settings import version
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
@@ -41,7 +42,8 @@ class FieldMesh:
 class Field(Protocol):
     """A collapse mechanism or a stress field."""
 
-    #: The module of ``limitanalysis.plots`` whose ``draw(figure, result, answer)`` shows it.
+    #: The module of ``limitanalysis.plots`` whose ``draw(figure, result, answer)`` shows it, and whose
+    #: ``panels(result, answer)`` gives its plots one by one.
     picture: ClassVar[str]
 
     def mesh(self) -> FieldMesh:
@@ -214,11 +216,27 @@ class Result:
             raise InputError(f"this result has no answer '{' '.join(filter(None, [method, kind]))}': it holds {held}")
         return min(found, key=lambda answer: answer.kind != "upper")
 
-    def plot(self, path: str | PathLike[str] | None = None, *, method: str | None = None) -> Figure:
-        """Draw the collapse, and save it if a path is given (.png, .svg or .pdf)."""
+    def plot(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        method: str | None = None,
+        ax: Axes | None = None,
+        show: str | None = None,
+    ) -> Figure:
+        """Draw the collapse, and save it if a path is given (.png, .svg or .pdf).
+
+        ``show`` names one plot, such as ``"velocity"``, to be drawn alone: on ``ax``, or else 85 mm wide.
+        """
         from limitanalysis.plots.figure import picture
 
-        return picture(self, self.answer(method), path)
+        return picture(self, self.answer(method), path, ax, show)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write the calculation report, as one HTML file."""
+        from limitanalysis.report.capacity import write_report
+
+        write_report(self, path)
 
     def export(self, path: str | PathLike[str], *, method: str | None = None, kind: Kind | None = None) -> None:
         """Write the field as a mesh (.vtu, .vtk, .msh), the blocks (.geojson) or the whole result (.json).

@@ -21,6 +21,7 @@ from limitanalysis.studies.envelope.half_spaces import ORIGIN, Limit
 from limitanalysis.studies.envelope.level import HORIZONTAL, MOMENT, VERTICAL, Diagram, Level, Plane, own_path
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 LOADS = ("vertical", "horizontal", "moment")
@@ -215,19 +216,34 @@ class Envelope:
 
         return as_dict(self, dimensionless)
 
-    def plot(self, path: str | PathLike[str] | None = None, *, dimensionless: bool = False) -> Figure:
-        """Draw the diagrams, and save them if a path is given (.png, .svg or .pdf)."""
+    def plot(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        dimensionless: bool = False,
+        ax: Axes | None = None,
+        show: str | None = None,
+    ) -> Figure:
+        """Draw the diagrams, and save them if a path is given (.png, .svg or .pdf).
+
+        ``show`` names one, such as ``"N-V"``, to be drawn alone: on ``ax``, or else 85 mm wide.
+        """
         from limitanalysis.plots.envelope import diagrams
 
-        return diagrams(self, dimensionless, path)
+        return diagrams(self, dimensionless, path, ax, show)
 
     def plot_surface(
-        self, path: str | PathLike[str] | None = None, *, kh: float | None = None, dimensionless: bool = False
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        kh: float | None = None,
+        dimensionless: bool = False,
+        ax: Axes | None = None,
     ) -> Figure:
-        """Draw the N-V-M surface of one level, and save it if a path is given."""
+        """Draw the N-V-M surface of one level, on 3D axes if given, and save it if a path is given."""
         from limitanalysis.plots.envelope import surface
 
-        return surface(self, self._level(kh).kh, dimensionless, path)
+        return surface(self, self._level(kh).kh, dimensionless, path, ax)
 
     def export(self, path: str | PathLike[str], *, kh: float | None = None, dimensionless: bool = False) -> None:
         """Write the diagrams (.csv), everything (.json), or one level's surface as a mesh (.vtu, .vtk, .msh)."""
