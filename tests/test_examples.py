@@ -15,6 +15,10 @@ def new_mechanism(names):
     assert names["best"].upper < 0.99 * names["sketch"].upper and not names["best"].warnings
 
 
+def new_mechanism_in_3d(names):
+    assert 6.04 < names["best"].upper / 50 < 6.12
+
+
 def check_a_closed_form(names):
     assert names["engine"] == pytest.approx(names["formula"], rel=1e-6)
 
