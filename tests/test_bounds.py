@@ -122,7 +122,7 @@ def test_the_example_with_its_picture_and_meshes(tmp_path):
     result = la.solve(la.read_case(EXAMPLES / "footing_near_slope.toml"), gap=0.03, progress=lines.append)
     assert result.gap <= 0.03 and "gap" in lines[-1]
     assert result.lower <= la.solve(result.case, "fan").upper
-    assert len(result.plot().axes) == 4
+    assert len(result.plot().axes) == 5
     result.export(tmp_path / "collapse.vtu")
     result.export(tmp_path / "stress.msh", kind="lower")
     balance = result.answer().details["balance"]

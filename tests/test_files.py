@@ -131,7 +131,15 @@ def test_a_second_run_removes_our_stale_files_and_no_others(clay, tmp_path, mani
         (out / MANIFEST).unlink()
     assert invoke("solve", clay, "--method", "sawada", "--out", out).exit_code == 0
     mine = {"notes.txt", "fan.png", "stress.vtu", "mechanism.geojson"}
-    assert {path.name for path in out.iterdir()} == {*mine, MANIFEST, "result.json", "collapse.png", "collapse.vtu"}
+    assert {path.name for path in out.iterdir()} == {
+        *mine,
+        MANIFEST,
+        "report.html",
+        "result.json",
+        "fields.npz",
+        "collapse.png",
+        "collapse.vtu",
+    }
 
 
 @pytest.mark.parametrize("name", ["results.csv", "results.xlsx", "result.json"])

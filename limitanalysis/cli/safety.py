@@ -1,16 +1,19 @@
 """``limitanalysis safety``."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import OWN_METHOD, CaseFile, Encoding, Gap, Json, TimeLimit, working_on
+from limitanalysis.cli.common import OWN_METHOD, CaseFile, Encoding, Gap, Json, TimeLimit, prepare_folder, working_on
 from limitanalysis.errors import InputError
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.method_file import read_methods
-from limitanalysis.files.text import json_text
+from limitanalysis.files.text import json_text, write_json
 from limitanalysis.settings import DEFAULT_GAP
 from limitanalysis.studies.safety import study
+
+_FILES = ("safety.json", "report.html")
 
 
 def safety(
@@ -22,6 +25,7 @@ def safety(
     gap: Gap = DEFAULT_GAP,
     time_limit: TimeLimit = study.DEFAULT_TIME_LIMIT,
     json: Json = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the report and the JSON here.")] = None,
     encoding: Encoding = None,
 ) -> None:
     """Find the factors of safety on load and on strength, and the yield acceleration."""
@@ -29,7 +33,14 @@ def safety(
         raise InputError(f"--method is given {len(method)} times: safety takes one method")
     case = read_case(case_file, encoding)
     methods = read_methods(method)
+    prepare_folder(out, _FILES)
     with working_on(case_file) as progress:
         found = study.safety(case, methods[0] if methods else None, gap=gap, time_limit=time_limit, progress=progress)
     typer.echo(json_text(found.to_dict()) if json else str(found))
+    if out is not None:
+        from limitanalysis.report.safety import write_report
+
+        write_json(found.to_dict(), out / _FILES[0])
+        write_report(found, out / _FILES[1], method)
+        typer.echo(f"Wrote {', '.join(_FILES)} in {out}", err=True)
     raise typer.Exit(1 if found.status == "failed" else 0)

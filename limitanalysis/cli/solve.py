@@ -9,13 +9,14 @@ from limitanalysis.cli.common import OWN_METHOD, CaseFile, Encoding, Gap, Json, 
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.method_file import read_methods
 from limitanalysis.files.output_folder import earlier_files, replace_files
+from limitanalysis.files.result_file import read_document
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
 from limitanalysis.results.result import Result
 from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from limitanalysis.studies import solve as study
 
-_FILES = ("result.json", "fields.npz", "collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson")
+_FILES = ("report.html", "result.json", "fields.npz", "collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson")
 
 
 def solve(
@@ -28,7 +29,7 @@ def solve(
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     json: Json = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the JSON, fields, picture and mesh here.")
+        Path | None, typer.Option(metavar="DIR", help="Write the report, JSON, fields, picture and mesh here.")
     ] = None,
     encoding: Encoding = None,
 ) -> None:
@@ -41,13 +42,15 @@ def solve(
         result = study.solve(case, methods, gap=gap, time_limit=time_limit, progress=progress)
     typer.echo(json_text(result.to_dict()) if json else str(result))
     if out is not None:
-        written = _write(result, out)
+        written = _write(result, out, method)
         replace_files(out, "solve", earlier, written)
         typer.echo(f"Wrote {', '.join(written)} in {out}", err=True)
     raise typer.Exit(1 if result.status == "failed" else 0)
 
 
-def _write(result: Result, folder: Path) -> list[str]:
+def _write(result: Result, folder: Path, methods: list[str] | None) -> list[str]:
+    from limitanalysis.report.capacity import write_report
+
     names = ["result.json", "fields.npz", "collapse.png"]
     result.save(folder)
     result.plot(folder / names[-1])
@@ -64,4 +67,5 @@ def _write(result: Result, folder: Path) -> list[str]:
     for method in drawn if len(drawn) > 1 else ():
         names.append(f"{method}.png")
         result.plot(folder / names[-1], method=method)
-    return names
+    write_report(result, folder / "report.html", methods, read_document(folder / "result.json")["digests"])
+    return ["report.html", *names]

@@ -1,4 +1,6 @@
-"""The picture of a mechanism: the moved blocks and zones, their joints, and the hodograph."""
+"""The picture of a mechanism: its blocks, zones and joints where they lie, their velocities, and the hodograph."""
+
+from functools import partial
 
 import numpy as np
 import shapely
@@ -8,58 +10,125 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from geometry.mechanism import Mechanism
-from geometry.plane import Floats, length
+from geometry.plane import Floats, Integers, length, turned
 from limitanalysis.mechanisms.field import BlockField
+from limitanalysis.plots.panels import SMALLEST, Panels, colour_scale, letter
 from limitanalysis.plots.section import DISSIPATION, INK, LOAD, draw_section
 from limitanalysis.results.result import Answer, Result
 
-BLOCK, ZONE = "#8fb8de", "#9fd3a8"
+BLOCK, ZONE = "#b5d0ea", "#bfe3c5"
+#: A centre further from its block than this many sizes of the mechanism would shrink the picture to nothing.
+_FARTHEST_CENTRE = 1.0
+#: Blocks with less than this share of the mechanism's area are too many to have their centres marked.
+_LEAST_SHARE = 0.04
+_MOST_NUMBERED = 12
 
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
-    """Joints are shaded by dissipation, or by slip where the soil has no cohesion and so dissipates nothing."""
+    """The mechanism beside its hodograph."""
+    plots, (section, hodograph) = panels(result, answer), figure.subplots(1, 2, width_ratios=[3, 1])
+    plots["mechanism"](section)
+    plots["hodograph"](hodograph)
+    figure.set_figheight(float(np.clip(1.5 + 7 * section.get_data_ratio(), 3.6, 7)))
+
+
+def panels(result: Result, answer: Answer) -> Panels:
+    """In ``mechanism`` the joints are shaded by their slip, which shows in sand as dissipation does not."""
     field = answer.field
     assert isinstance(field, BlockField)
-    layout = field.layout
-    polygons = layout.polygons(1)
-    rings = [shapely.get_coordinates(shapely.get_parts(block)[0].exterior) for block in polygons]
-    speeds = [field.flow.at(np.array([body]), ring[None])[0] for body, ring in enumerate(rings)]
-    shown = layout.ends.reshape(-1, 2)
-    size, height = np.ptp(shown, axis=0)
-    fastest = max(length(np.concatenate(speeds)).max(), length(field.footing[:2]))
-    scale = min(0.025 * max(size, height), 0.2 * max(height, 0.2 * result.case.profile.size)) / fastest
-    figure.set_figheight(float(np.clip(2.9 + 7 * height / max(size, 1e-9), 4.2, 7)))
-    section, hodograph = figure.subplots(1, 2, width_ratios=[3, 1])
-    draw_section(section, result.case, shown, scale * field.footing, loaded=answer.status != "ground_unstable")
-    moved = [ring + scale * speed for ring, speed in zip(rings, speeds, strict=True)]
-    colours = [BLOCK] * layout.rigid + [ZONE] * len(layout.triangles)
-    section.add_collection(PolyCollection(moved, fc=colours, ec="white", lw=0.3, alpha=0.75, zorder=2))
+    ground = partial(_draw_blocks, result=result, field=field, loaded=answer.status != "ground_unstable")
 
-    joints = field.is_joint
-    values: Floats = field.edge_dissipation / field.edge_lengths
-    label = f"dissipation per length of joint ({result.case.unit_system.stress} × velocity)"
-    if field.edge_dissipation.sum() <= 1e-9 * abs(field.balance["body_forces"] + field.balance["surcharge"]):
-        values, label = field.edge_jumps[:, 0], "slip (no cohesion, so no dissipation)"
-    width = 1.8 if layout.rigid < 50 else 1.1
-    share = values[joints] / max(values[joints].max(), 1e-12)
-    lines = LineCollection(list(layout.ends[joints]), array=values[joints], cmap=DISSIPATION, zorder=3.5)
-    lines.set(norm=Normalize(0, max(values[joints].max(), 1e-12)), lw=width * (0.4 + share), capstyle="round")
-    figure.colorbar(section.add_collection(lines), label=label, location="bottom", shrink=0.5, aspect=40)
-    centres = shapely.get_coordinates(shapely.centroid(polygons))
-    _draw_hodograph(hodograph, field, field.flow.at(np.arange(layout.blocks), centres[:, None])[:, 0])
-    if len(field.mechanism.shapes) <= 12:
-        number_shapes(section, field.mechanism)
+    def mechanism(axes: Axes) -> None:
+        ground(axes)
+        _draw_joints(axes, field, field.edge_jumps[:, 0], "Slip on the discontinuities")
+
+    def velocity(axes: Axes) -> None:
+        ground(axes)
+        axes.add_collection(LineCollection(list(field.layout.ends[field.is_joint]), color=INK, lw=0.5, zorder=3.4))
+        letter(axes, "Velocity at collapse")
+
+    def dissipation(axes: Axes) -> None:
+        ground(axes)
+        title = f"Dissipation ({result.case.unit_system.stress} × velocity)"
+        _draw_joints(axes, field, field.edge_dissipation / field.edge_lengths, title)
+
+    hodograph = partial(_draw_hodograph, field=field)
+    return {"mechanism": mechanism, "velocity": velocity, "dissipation": dissipation, "hodograph": hodograph}
+
+
+def _centroids(field: BlockField) -> tuple[Floats, Floats]:
+    """Each body's centroid, and its velocity there."""
+    points = shapely.get_coordinates(shapely.centroid(field.layout.polygons(1)))
+    return points, field.flow.at(np.arange(field.layout.blocks), points[:, None])[:, 0]
+
+
+def _draw_blocks(axes: Axes, result: Result, field: BlockField, loaded: bool) -> None:
+    """Nothing is displaced, so blocks and joints coincide. Arrows give the motion."""
+    layout, polygons = field.layout, field.layout.polygons(1)
+    rings = [shapely.get_coordinates(shapely.get_parts(block)[0].exterior) for block in polygons]
+    shown, (points, speeds), areas = layout.ends.reshape(-1, 2), _centroids(field), shapely.area(polygons)
+    size = float(np.ptp(shown, axis=0).max())
+    turning, centres = _centres(field, points, areas, size)
+    draw_section(axes, result.case, np.vstack([shown, centres]), loaded=loaded)
+    colours = [BLOCK] * layout.rigid + [ZONE] * len(layout.triangles)
+    axes.add_collection(PolyCollection(rings, fc=colours, ec="white", lw=0.2, alpha=0.85, zorder=2))
+    for block, centre in zip(turning, centres, strict=True):
+        _mark_centre(axes, centre, rings[block], field.velocities[block, 2])
+    # One arrow to each square of a grid, on its largest body. The footing has its own.
+    order = np.argsort(-areas)
+    chosen = order[np.unique(np.floor(points[order] / (size / 14)), axis=0, return_index=True)[1]]
+    tails, arrows = np.vstack([points[chosen], field.origin]), np.vstack([speeds[chosen], field.footing[:2]])
+    if (fastest := length(arrows).max()) > 0:
+        moving, scale = length(arrows) > 0.02 * fastest, fastest / (0.085 * size)
+        style = {"angles": "xy", "scale_units": "xy", "units": "inches", "width": 0.011, "zorder": 5.5}
+        axes.quiver(*tails[moving].T, *arrows[moving].T, color="black", scale=scale, **style)
+    if 1 < len(field.mechanism.shapes) <= _MOST_NUMBERED:
+        number_shapes(axes, field.mechanism)
+
+
+def _centres(field: BlockField, centroids: Floats, areas: Floats, size: float) -> tuple[Integers, Floats]:
+    """The large blocks that turn about a point nearby, and those points."""
+    motions, count = field.velocities, field.layout.rigid
+    turning = np.flatnonzero((motions[:, 2] != 0) & (areas[:count] > _LEAST_SHARE * areas.sum()))
+    turning = turning[np.abs(motions[turning, 2]) * size > 1e-3 * length(motions[:, :2]).max(initial=0)]
+    centres = field.origin + turned(motions[turning, :2]) / motions[turning, 2:]
+    near = length(centres - centroids[turning]) < _FARTHEST_CENTRE * size
+    return turning[near], centres[near]
+
+
+def _mark_centre(axes: Axes, centre: Floats, ring: Floats, rate: float) -> None:
+    """With the two radii between which the block lies."""
+    arms = (ring - centre) @ [1, 1j]
+    angles = np.angle(arms * np.conj(arms.mean()))
+    radii = np.array([ring[angles.argmin()], centre, ring[angles.argmax()]])
+    axes.plot(*radii.T, color=INK, lw=0.5, ls=":", zorder=3.3)
+    axes.plot(*centre, "o", mfc="white", mec="black", ms=6, mew=0.7, zorder=6, gid="centre")
+    axes.plot(*centre, "+", color="black", ms=6, mew=0.7, zorder=6)
+    sense = "↺" if rate > 0 else "↻"
+    axes.annotate(sense, tuple(centre), (5, 2), textcoords="offset points", fontsize="small", zorder=6)
+
+
+def _draw_joints(axes: Axes, field: BlockField, values: Floats, title: str) -> None:
+    """Darker and thicker for a greater value."""
+    ends, values = list(field.layout.ends[field.is_joint]), values[field.is_joint]
+    top, width = float(values.max(initial=0)) or 1.0, 1.6 if field.layout.rigid < 50 else 1.0
+    axes.add_collection(LineCollection(ends, color=INK, lw=0.3, zorder=3.6))
+    lines = LineCollection(ends, array=values, cmap=DISSIPATION, zorder=3.5)
+    lines.set(norm=Normalize(0, top), lw=width * (0.3 + values / top), capstyle="round")
+    colour_scale(axes, axes.add_collection(lines))
+    letter(axes, title)
 
 
 def number_shapes(axes: Axes, mechanism: Mechanism) -> None:
     """Write each block's number in it, and each zone's name."""
     for number, point in enumerate(shapely.get_coordinates(shapely.point_on_surface(mechanism.shapes))):
         name = mechanism.name(number).removeprefix("block ")
-        axes.annotate(name, tuple(point), ha="center", va="center", fontsize=8, zorder=6)
+        axes.annotate(name, tuple(point), ha="right", va="top", fontsize=SMALLEST, zorder=6)
 
 
-def _draw_hodograph(axes: Axes, field: BlockField, speeds: Floats) -> None:
+def _draw_hodograph(axes: Axes, field: BlockField) -> None:
     """Each body's velocity is a point, and each joint's jump the line between two."""
+    speeds = _centroids(field)[1]
     points = np.vstack([speeds, field.footing[:2], np.zeros((2, 2))])
     pairs = np.unique(field.layout.bodies[field.is_joint & ~field.layout.sheared], axis=0)
     speeds, sheared = np.split(speeds, [field.layout.rigid])
@@ -69,9 +138,9 @@ def _draw_hodograph(axes: Axes, field: BlockField, speeds: Floats) -> None:
     axes.plot(*speeds.T, "o", color=BLOCK, mec=INK, mew=0.4, ms=4, label="blocks" if len(speeds) else None)
     axes.plot(*field.footing[:2], "s", color=LOAD, ms=5, label="footing")
     axes.plot(0, 0, "+", color=INK, ms=9, label="at rest")
-    for number, point in enumerate(speeds if len(speeds) <= 12 else ()):
-        axes.annotate(str(number), tuple(point), (4, 2), textcoords="offset points", fontsize=8)
+    for number, point in enumerate(speeds if len(speeds) <= _MOST_NUMBERED else ()):
+        axes.annotate(str(number), tuple(point), (4, 2), textcoords="offset points", fontsize=SMALLEST)
     axes.set(xlabel="u", ylabel="v")
-    axes.set_title("Hodograph (velocities at centroids)", fontsize=9)
     axes.set_aspect("equal", adjustable="datalim")
-    axes.legend(fontsize=8, frameon=False)
+    axes.legend(fontsize=SMALLEST, frameon=False)
+    letter(axes, "Hodograph (velocities at centroids)")

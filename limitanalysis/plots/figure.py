@@ -41,9 +41,14 @@ class Picture(Figure):
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
-        stream = io.BytesIO()
-        self.savefig(stream, format="png", dpi=90)
-        return stream.getvalue()
+        return as_png(self, 90)
+
+
+def as_png(figure: Figure, dpi: int) -> bytes:
+    """What a PNG file of it would hold."""
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png", dpi=dpi)
+    return stream.getvalue()
 
 
 def new_figure(width: float = 11.0, height: float = 6.0) -> Picture:

@@ -3,6 +3,7 @@
 The projection is oblique, so the cut keeps its true shape and the axes measure it.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from matplotlib.figure import Figure
 from geometry.plane import Floats, Integers, cross, length
 from limitanalysis.case.case import Case
 from limitanalysis.mechanisms.solid.collapse import DiscCollapse
+from limitanalysis.plots.panels import Panels, colour_scale, letter
 from limitanalysis.plots.section import DISSIPATION, FOOTING, INK, LOAD, SOILS
 from limitanalysis.results.result import Answer, FieldMesh, Result
 
@@ -26,6 +28,16 @@ _REACH = 8
 
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
+    """Its plots side by side."""
+    plots = panels(result, answer)
+    every = figure.subplots(1, len(plots), squeeze=False)[0]
+    for axes, plot in zip(every, plots.values(), strict=True):
+        plot(axes)
+    width = (7.5, 11.0, 13.0)[len(plots) - 1]
+    figure.set_size_inches(width, 1.3 + every[0].get_data_ratio() * (width / len(plots) - 1))
+
+
+def panels(result: Result, answer: Answer) -> Panels:
     """The far half of the soil: its speed, and where there is any, dissipation in the volume and on slip surfaces."""
     field, radius = answer.field, result.case.given_footing.width / 2
     assert isinstance(field, DiscCollapse)
@@ -35,31 +47,36 @@ def draw(figure: Figure, result: Result, answer: Answer) -> None:
     slips = _far_half(mesh, "triangle", 3)
     in_volume = mesh.cell_data["dissipation"][cells]
     on_slips = mesh.cell_data["surface_dissipation"][len(mesh.cells.get("tetra", ())) + slips[1]]
-    panels = [
-        (f"dissipation in the volume ({units.stress}/{units.length})", faces, in_volume),
-        (f"dissipation on slip surfaces ({units.stress})", slips[0], on_slips),
-    ]
-    panels = [panel for panel in panels if panel[2].any()]
-    panels.insert(0, ("speed, over that of the footing's fastest point", faces, speeds[faces].mean(axis=1)))
-    every = figure.subplots(1, len(panels), squeeze=False, sharey=True)[0]
-    for number, (axes, (label, triangles, values)) in enumerate(zip(every, panels, strict=True)):
+
+    def shade(axes: Axes, title: str, triangles: Integers, values: Floats, colours: str | Colormap) -> None:
         _draw_ground(axes, mesh.points, radius)
-        axes.set_xlabel(f"x ({units.length})")
+        axes.set(xlabel=f"x ({units.length})", ylabel=f"y ({units.length})")
         if values.any():
-            colours: str | Colormap = DISSIPATION if number else "YlGnBu"
-            scale = _scale(page[triangles], values, singular=values is in_volume, headroom=1.4 if number else 1.0)
+            scale = _scale(page[triangles], values, singular=values is in_volume, headroom=1.4)
             shaded = PolyCollection(page[triangles], array=values, cmap=colours, norm=scale, ec="face", lw=0.3)
             axes.add_collection(shaded, autolim=False).set_rasterized(True)
-            figure.colorbar(shaded, ax=axes, label=label, location="bottom", shrink=0.8, aspect=35)
+            colour_scale(axes, shaded)
             edges = page[_in_view(mesh, "triangle", _SIDES, radius)[0]]
             axes.add_collection(LineCollection(edges, color=INK, lw=1.1), autolim=False)
-        if number:
-            axes.plot(*(_half_circle(radius) @ _VIEW).T, color="white", lw=0.8, ls="--")
-    _draw_arrows(every[0], mesh, np.unique(faces))
-    _draw_footing(every[0], result.case, field.footing, answer.capacity)
-    every[0].set_ylabel(f"y ({units.length})")
-    width, shape = (7.5, 12.0, 14.0)[len(panels) - 1], np.ptp(every[0].get_ylim()) / np.ptp(every[0].get_xlim())
-    figure.set_size_inches(width, 1.9 + shape * (width - 1) / len(panels))
+        letter(axes, title)
+
+    def velocity(axes: Axes) -> None:
+        shade(axes, "Speed, over the footing's greatest", faces, speeds[faces].mean(axis=1), "Blues")
+        _draw_arrows(axes, mesh, np.unique(faces))
+        _draw_footing(axes, result.case, field.footing, answer.capacity)
+
+    def dissipation(axes: Axes, title: str, triangles: Integers, values: Floats) -> None:
+        shade(axes, title, triangles, values, DISSIPATION)
+        axes.plot(*(_half_circle(radius) @ _VIEW).T, color="white", lw=0.8, ls="--")
+
+    found: Panels = {"velocity": velocity}
+    for name, title, triangles, values in (
+        ("dissipation", f"Dissipation in the volume ({units.stress}/{units.length})", faces, in_volume),
+        ("slip", f"Dissipation on slip surfaces ({units.stress})", slips[0], on_slips),
+    ):
+        if values.any():
+            found[name] = partial(dissipation, title=title, triangles=triangles, values=values)
+    return found
 
 
 def _scale(triangles: Floats, values: Floats, singular: bool, headroom: float) -> Normalize:
@@ -110,7 +127,7 @@ def _draw_ground(axes: Axes, points: Floats, radius: float) -> None:
 def _draw_arrows(axes: Axes, mesh: FieldMesh, nodes: Integers) -> None:
     """One arrow to each square of a grid in the cut."""
     points, velocities = mesh.points[nodes], mesh.point_data["velocity"][nodes, :2]
-    spacing, speeds = np.ptp(axes.get_xlim()) / 32, length(velocities)
+    spacing, speeds = np.ptp(axes.get_xlim()) / 22, length(velocities)
     shown = np.flatnonzero((points[:, 1] < -0.1 * spacing) & (speeds > 0.05 * speeds.max(initial=0)))
     squares = points[shown, :2] / spacing - [0, 0.5]
     order = np.argsort(length(squares - squares.round()))
@@ -120,8 +137,9 @@ def _draw_arrows(axes: Axes, mesh: FieldMesh, nodes: Integers) -> None:
             "angles": "xy",
             "scale_units": "xy",
             "pivot": "middle",
-            "width": 0.003,
-            "color": "#ff8c42",
+            "units": "inches",
+            "width": 0.01,
+            "color": "black",
         }
         axes.quiver(*points[chosen, :2].T, *velocities[chosen].T, scale=speeds[chosen].max() / spacing, **style)
 

@@ -29,7 +29,8 @@ def headline(result: Result, answer: Answer | None = None) -> str:
     return f"Capacity {between(result.lower, result.upper)} {unit}{gap}"
 
 
-def _rows(result: Result) -> list[tuple[str, ...]]:
+def answer_rows(result: Result) -> list[tuple[str, ...]]:
+    """The table of answers, with its header first."""
     rows: list[tuple[str, ...]] = [("method", "kind", result.case.unit_system.stress, result.case.force_unit, "")]
     for answer in result.results:
         values = ["-", "-"]
@@ -40,7 +41,8 @@ def _rows(result: Result) -> list[tuple[str, ...]]:
     return rows
 
 
-def _remarks(result: Result) -> list[str]:
+def explanations(result: Result) -> list[str]:
+    """What the numbers mean, and why any are missing."""
     remarks = list(meaning.remarks(result)) if result.status == "ok" else []
     if result.status == "ok" and result.lower is None and result.upper is not None:
         remarks.append("There is no lower bound. An upper bound is on the unsafe side: the true capacity may be less.")
@@ -52,7 +54,11 @@ def _remarks(result: Result) -> list[str]:
     for method, reason in result.skipped.items():
         reasons.setdefault(reason, []).append(method)
     remarks += [f"Skipped {', '.join(methods)}: {reason}" for reason, methods in reasons.items()]
-    return remarks + [f"Warning: {warning}" for warning in result.warnings]
+    return remarks
+
+
+def _remarks(result: Result) -> list[str]:
+    return explanations(result) + [f"Warning: {warning}" for warning in result.warnings]
 
 
 def text_block(heads: Sequence[str], rows: Sequence[Sequence[str]], remarks: Sequence[str]) -> str:
@@ -76,9 +82,9 @@ def html_block(heads: Sequence[str], rows: Sequence[Sequence[str]], remarks: Seq
 
 def as_text(result: Result) -> str:
     """The summary that the command line prints."""
-    return text_block([result.case.title, headline(result)], _rows(result), _remarks(result))
+    return text_block([result.case.title, headline(result)], answer_rows(result), _remarks(result))
 
 
 def as_html(result: Result) -> str:
     """The summary that a notebook shows."""
-    return html_block([result.case.title, headline(result)], _rows(result), _remarks(result))
+    return html_block([result.case.title, headline(result)], answer_rows(result), _remarks(result))

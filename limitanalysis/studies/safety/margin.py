@@ -7,7 +7,7 @@ from limitanalysis.case.advice import doubts
 from limitanalysis.case.case import Case
 from limitanalysis.methods import Methods
 from limitanalysis.results import meaning
-from limitanalysis.results.result import Kind, Result, Status
+from limitanalysis.results.result import Answer, Kind, Result, Status
 from limitanalysis.settings import Settings
 from limitanalysis.studies.solve import run_methods
 
@@ -27,6 +27,7 @@ class Margin:
     warnings: tuple[str, ...] = ()
     sharpest: tuple[str, ...] = ()  #: the methods whose upper bound is within 1 % of the least
     on_load: tuple[float, float] = (0.0, math.inf)  #: by how much the load may grow
+    answers: tuple[Answer, ...] = ()  #: with the fields that it rests on
 
 
 def footing_margin(case: Case, methods: Methods, settings: Settings) -> Margin:
@@ -52,7 +53,8 @@ def footing_margin(case: Case, methods: Methods, settings: Settings) -> Margin:
     uppers = [answer for answer in result.results if answer.kind == "upper" and answer.capacity is not None]
     sharpest = tuple(answer.method for answer in uppers if (answer.capacity or 0.0) <= 1.01 * (capacity or 0.0))
     bounds = min(on_load[0], light[0]), min(on_load[1], light[1])
-    return Margin(*bounds, kind, result.status, note, warnings, sharpest, (on_load[0] * (light[0] >= 1), on_load[1]))
+    on_load = on_load[0] * (light[0] >= 1), on_load[1]
+    return Margin(*bounds, kind, result.status, note, warnings, sharpest, on_load, result.results)
 
 
 def ground_margin(case: Case, settings: Settings) -> Margin:
@@ -72,7 +74,13 @@ def ground_margin(case: Case, settings: Settings) -> Margin:
     if case.profile.floor is None and any(each.reason == note and each.thickness for each in level_slides(problem)):
         note += ", since it has no floor: give ground.bedrock_depth, or limit the shaking by seismic.extent"
     status: Status = "ground_unstable" if found.upper < 1 else "ok"
-    return Margin(found.lower, found.upper, status=status, note=note, warnings=problem.shaking.warnings)
+    answers = []
+    if bracket := found.bracket:
+        answers += [bracket.engine.lower_answer(bracket.lower)] if bracket.lower else []
+        answers += [bracket.engine.upper_answer(bracket.upper)] if bracket.upper else []
+    return Margin(
+        found.lower, found.upper, status=status, note=note, warnings=problem.shaking.warnings, answers=tuple(answers)
+    )
 
 
 def _kind(result: Result) -> Kind:

@@ -1,10 +1,13 @@
 """What a study of safety returns."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from os import PathLike
 from typing import Any
 
 from limitanalysis.case.case import Case
-from limitanalysis.results.result import FORMAT, Status
+from limitanalysis.results.result import FORMAT, Result, Status
+from limitanalysis.settings import version
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,10 @@ class Safety:
     factor_on_strength: Factor  #: by which the shear strength can be divided
     yield_acceleration: Factor  #: the size of kh at which it fails, in the worse direction
     warnings: tuple[str, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)  #: the methods, gap and time limit asked for
+    #: For the report: the solves of the case as given and at the ends of the brackets, each under what was varied.
+    #: For the ground alone only their fields count, since there is no capacity.
+    trials: Mapping[str, Result] = field(default_factory=dict)
 
     @property
     def stands(self) -> bool | None:
@@ -49,7 +56,14 @@ class Safety:
         names = ("factor_on_load", "factor_on_strength", "yield_acceleration")
         factors = {name: getattr(self, name) and asdict(getattr(self, name)) for name in names}
         head = {"format": FORMAT, "status": self.status, "stands": self.stands}
-        return {**head, **factors, "warnings": list(self.warnings), "case": self.case.to_dict()}
+        origin = {"version": version(), "settings": dict(self.settings)}
+        return {**head, **factors, "warnings": list(self.warnings), **origin, "case": self.case.to_dict()}
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write the calculation report, as one HTML file."""
+        from limitanalysis.report.safety import write_report
+
+        write_report(self, path)
 
     def __repr__(self) -> str:
         from limitanalysis.results.summary import text_block

@@ -12,10 +12,11 @@ from limitanalysis.errors import InputError, NotApplicable
 from limitanalysis.methods import Method, chosen
 from limitanalysis.problem.contact import load_range
 from limitanalysis.problem.problem import Problem
+from limitanalysis.results.result import Result
 from limitanalysis.settings import DEFAULT_GAP, Progress, Settings
 from limitanalysis.strength.criteria import weakened
 from limitanalysis.studies.interrupt import no_early_answers
-from limitanalysis.studies.safety.acceleration import Acceleration
+from limitanalysis.studies.safety.acceleration import Acceleration, shaken
 from limitanalysis.studies.safety.along import Along, part
 from limitanalysis.studies.safety.margin import Margin, footing_margin, ground_margin
 from limitanalysis.studies.safety.result import Factor, Safety
@@ -52,9 +53,14 @@ def safety(
     if not loaded and names not in ([], ["bounds"]):
         raise NotApplicable(f"{names[0]} finds a capacity, so it needs the working load, load.vertical")
 
+    asked = {"methods": names, "gap": gap, "time_limit": time_limit if math.isfinite(time_limit) else None}
+    solved: dict[Case, list[Margin]] = {}
+
     def margin(varied: Case, effort: Settings) -> Margin:
         with no_early_answers():
-            return footing_margin(varied, methods, effort) if loaded else ground_margin(varied, effort)
+            found = footing_margin(varied, methods, effort) if loaded else ground_margin(varied, effort)
+        solved.setdefault(varied, []).append(found)
+        return found
 
     first_gap = gap if loaded else COARSEST
     given = margin(case, part(settings, 0.25, first_gap, "as given"))
@@ -83,7 +89,25 @@ def safety(
     factors = Factor(0.0, 0.0, solves=1, note=hopeless) if hopeless else on_strength.factor(), on_kh.factor()
     known = any((factor.lower, factor.upper, factor.estimate) != (None, None, None) for factor in factors)
     status = "ok" if given.status == "failed" and known else given.status
-    return Safety(case, status, _on_load(given) if loaded else None, *factors, tuple(dict.fromkeys(warnings)))
+    on_load, trials = _on_load(given) if loaded else None, _at_the_ends(case, given, *factors, solved)
+    return Safety(case, status, on_load, *factors, tuple(dict.fromkeys(warnings)), asked, trials)
+
+
+def _at_the_ends(
+    case: Case, given: Margin, strength: Factor, kh: Factor, solved: dict[Case, list[Margin]]
+) -> dict[str, Result]:
+    """The case as given, and the solves that prove it to stand at each lower end and to fail at each upper."""
+    found = {"As given": Result(case, given.answers)}
+    signs = [kh.direction] if kh.direction else [1, -1]
+    for end, verdict in (("lower", "stands"), ("upper", "fails")):
+        divisor, size = getattr(strength, end), getattr(kh, end)
+        varied = {f"Strength divided by {divisor:g}": weakened(case, divisor)} if divisor else {}
+        varied |= {f"kh = {sign * size:g}": shaken(case, sign * size) for sign in signs if size}
+        for label, each in varied.items():
+            for margin in solved.get(each, ()):
+                if margin.lower >= 1 if end == "lower" else margin.upper <= 1:
+                    found[f"{label}: it {verdict}"] = Result(each, margin.answers)
+    return {label: result for label, result in found.items() if result.results}
 
 
 def _beyond_any_strength(case: Case) -> str:

@@ -1,0 +1,82 @@
+"""The page that both reports share. The templates escape all text, so users' text stays text."""
+
+import base64
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache, partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from limitanalysis.case.case import Case
+from limitanalysis.errors import InputError
+from limitanalysis.files.case_text import case_text
+from limitanalysis.files.text import writing
+from limitanalysis.plots.dimensions import draw_dimensions
+from limitanalysis.plots.figure import alone, as_png
+from limitanalysis.plots.panels import COLUMN
+from limitanalysis.report.inputs import Table, input_tables
+
+#: The width of the text on A4, in inches, and the resolution of the pictures.
+PAGE, _DPI = 7.0, 180
+
+
+@dataclass(frozen=True)
+class Illustration:
+    """A picture, held in the page itself."""
+
+    source: str
+    caption: str
+    wide: bool
+
+    @classmethod
+    def of(cls, figure: Any, caption: str) -> "Illustration":
+        """That of a matplotlib figure."""
+        encoded = base64.b64encode(as_png(figure, _DPI)).decode()
+        return cls(f"data:image/png;base64,{encoded}", caption, figure.get_figwidth() > COLUMN)
+
+
+@cache
+def _templates() -> Environment:
+    loader = PackageLoader("limitanalysis.report")
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+
+
+def command(name: str, settings: Mapping[str, Any], methods: Sequence[str] | None) -> str:
+    """The line that repeats a calculation. ``methods`` are as they were typed, with the files of a user's own."""
+    words = ["limitanalysis", name, "case.toml"]
+    words += [word for each in methods or settings.get("methods") or () for word in ("--method", str(each))]
+    for key in ("gap", "time_limit"):
+        if key in settings:
+            words += [f"--{key.replace('_', '-')}", "inf" if settings[key] is None else f"{settings[key]:g}"]
+    return shlex.join([*words, "--out", "again"])
+
+
+def require_page(path: str | PathLike[str]) -> None:
+    """Refuse a name that a browser would not open as a page."""
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report's name must end in .html")
+
+
+def write_page(template: str, path: str | PathLike[str], case: Case, results: Table, **content: object) -> None:
+    """Fill a template with the case and a calculation's own ``content``."""
+    sketch = alone(partial(draw_dimensions, case=case), PAGE)
+    text = (
+        _templates()
+        .get_template(template)
+        .render(
+            case=case,
+            date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
+            sketch=Illustration.of(sketch, "The ground and the loads, to scale in the plane of the load."),
+            inputs=input_tables(case),
+            case_text=case_text(case),
+            results=results,
+            **content,
+        )
+    )
+    with writing(path) as target:
+        target.write_text(text, encoding="utf-8", errors="replace")
