@@ -38,7 +38,7 @@ def envelope(
         list[float] | None,
         typer.Option(help="The N of a V-M diagram, as a force. Repeatable; load.vertical or N max / 3 if absent."),
     ] = None,
-    inner: Annotated[bool, typer.Option("--inner", help="Bound a strip's envelope from inside too.")] = False,
+    inner: Annotated[bool, typer.Option("--inner", help="Bound the envelope from inside too.")] = False,
     dimensionless: Annotated[bool, typer.Option("--dimensionless", help="Divide loads by c0 A, or by N max.")] = False,
     points: Annotated[int, typer.Option(help="Load paths in each diagram.")] = 100,
     gap: Annotated[float, typer.Option(help="For a strip, the gap between the bounds on each path.")] = DEFAULT_GAP,

@@ -28,12 +28,14 @@ def draw_dimensions(axes: Axes, case: Case) -> None:
     named = case.with_values({f"soil.{number + 1}.name": case.soil_name(number) for number in unnamed})
     draw_section(axes, named, shown)
     step, left = 0.035 * float(np.ptp(axes.get_xlim())), axes.get_xlim()[0]
+    # Room above the ground for the values of the loads.
+    axes.set_ylim(top=axes.get_ylim()[1] + 1.5 * step)
     if case.footing:
         _footing(axes, case, step)
     _slope(axes, case, step)
     for kind, start, end in depths:
         x = left + step * {"": 3.4, "rock": 0.6, "water": 2.0}[kind]
-        text = f"{kind} {end - start:g}".strip()
+        text = f"{kind} {end - start:g} {case.unit_system.length}".strip()
         _dimension(axes, (x, profile.top - start), (x, profile.top - end), text, WATER if kind == "water" else INK)
     corners = case.ground.surface or ()
     for x, y in corners if len(corners) <= _MOST_CORNERS else ():
@@ -56,7 +58,7 @@ def _depths(case: Case, deepest: float) -> list[tuple[str, float, float]]:
 
 
 def _footing(axes: Axes, case: Case, step: float) -> None:
-    footing, (x, y), top = case.given_footing, case.profile.origin, float(case.profile.shoulders.max())
+    footing, (x, y) = case.given_footing, case.profile.origin
     half, across = footing.width / 2, footing.length or footing.width
     size = {"strip": f"B = {footing.width:g}", "circle": f"diameter {footing.width:g}"}
     text = size.get(footing.shape, f"B × L = {footing.width:g} × {across:g}")
@@ -66,12 +68,9 @@ def _footing(axes: Axes, case: Case, step: float) -> None:
         _dimension(axes, (place, y), (place, y + footing.embedment), "")
         _note(axes, (place, y + footing.embedment / 2), f"D = {footing.embedment:g}", (-3, 0), ha="right")
     vertical, lines = case.load.vertical, []
-    lines += [f"V = {vertical:.6g} {case.force_unit}" if vertical else "V"]
+    lines += [f"V = {vertical:.6g} {case.force_unit}"] if vertical else []
     lines += [f"H = {case.shear_ratio:.3g} V"] * bool(case.shear_ratio) + [f"e = {case.lever:.3g}"] * bool(case.lever)
-    # On the side from which the arrow does not lean.
-    side = 1 if case.shear_ratio >= 0 else -1
-    anchor = (x + case.lever, top + 0.12 * footing.width + 0.7 * step)
-    _note(axes, anchor, "\n".join(lines), (6 * side, 0), LOAD, ha="left" if side > 0 else "right", va="bottom")
+    axes.text(0.01, 0.98, "\n".join(lines), transform=axes.transAxes, va="top", color=LOAD, fontsize=SMALLEST, zorder=7)
 
 
 def _slope(axes: Axes, case: Case, step: float) -> None:
@@ -90,7 +89,7 @@ def _slope(axes: Axes, case: Case, step: float) -> None:
     end = toe[0] + 0.8 * step if math.isfinite(profile.drop) else x + 1.1 * reach
     axes.plot([x, end], [y, y], color=INK, lw=0.4, ls=(0, (6, 3)), zorder=5)
     if math.isfinite(profile.drop):
-        _dimension(axes, (end, y), (end, toe[1]), f"{profile.drop:g}")
+        _dimension(axes, (end, y), (end, toe[1]), f"{profile.drop:g} {case.unit_system.length}")
 
 
 def _dimension(axes: Axes, start: ArrayLike, end: ArrayLike, text: str, colour: str = INK) -> None:

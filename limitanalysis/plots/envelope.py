@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import cycle, groupby
 from os import PathLike
@@ -17,7 +18,7 @@ from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from geometry.plane import Floats, length
-from limitanalysis.errors import InputError
+from limitanalysis.errors import InputError, NotApplicable
 from limitanalysis.plots.figure import new_figure, on_axes, save, set_title
 from limitanalysis.plots.panels import COLUMN, legend_below, letter, require_axes
 from limitanalysis.plots.section import INK, LOAD
@@ -221,8 +222,9 @@ def _level(envelope: Envelope, kh: float, dimensionless: bool) -> str:
     """For a circle without dimensions, the inertia is also given as F = kh γ r / (π c₀)."""
     case, status, label = envelope.case, envelope.statuses[kh], f"kh = {kh:g}"
     if dimensionless and case.given_footing.shape == "circle" and case.soil[0].cohesion:
-        disc = Disc.of(case.with_values(kh=kh))
-        label += f", F = {disc.soil_inertia / (math.pi * disc.cohesion):.3g}"
+        with suppress(NotApplicable):  # F is defined on one layer of clay
+            disc = Disc.of(case.with_values(kh=kh))
+            label += f", F = {disc.soil_inertia / (math.pi * disc.cohesion):.3g}"
     return label if status == "ok" else f"{label}: {VERDICTS[status]}"
 
 

@@ -103,7 +103,7 @@ def on_axes(draw: Callable[[Axes], None], axes: Axes, path: str | PathLike[str] 
 def panels_of(result: Result, answer: Answer) -> Panels:
     """The plots of an answer's field that can stand alone, and then the dimensioned section."""
     module = import_module(f"limitanalysis.plots.{answer.field.picture}") if answer.field else None
-    found: Panels = module.panels(result, answer) if module and hasattr(module, "panels") else {}
+    found: Panels = module.panels(result, answer) if module else {}
     return found | {"section": partial(draw_dimensions, case=result.case)}
 
 

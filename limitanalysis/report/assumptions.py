@@ -64,7 +64,7 @@ def _footing(case: Case, loaded: bool) -> Iterator[str]:
     turning = "It is free to rotate." if footing.rotation else "The structure keeps it level."
     yield f"The footing is rigid and weightless, so its own weight is part of the load. {turning}"
     yield (
-        f"The contact bears no tension, and a shear of at most {footing.roughness:g} times the soil's shear strength"
+        f"The contact bears no tension, and has {100 * footing.roughness:g} % of the soil's shear strength"
         f"{', on the sides as on the base' * bool(footing.embedment)}."
     )
     horizontal, moment = case.held_load

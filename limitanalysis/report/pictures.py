@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from limitanalysis.plots.figure import alone, panels_of, picture
+from limitanalysis.plots.figure import alone, panels_of
 from limitanalysis.plots.panels import COLUMN
 from limitanalysis.report.page import PAGE, Illustration
 from limitanalysis.results.result import Answer, Result
@@ -19,11 +19,10 @@ _CAPTIONS = {
 
 def _plots(result: Result, answer: Answer, most: int | None, subject: str, wide: bool) -> Iterator[Illustration]:
     panels = panels_of(result, answer)
-    if len(panels) == 1:
-        yield Illustration.of(picture(result, answer, None), f"{subject}. The fields that prove the bounds.")
-        return
     # A mechanism has its arrows already.
     names = [name for name in panels if name in _CAPTIONS and not (name == "velocity" and "mechanism" in panels)]
+    if len(answer.details.get("history", ())) < 2:
+        names = [name for name in names if name != "convergence"]
     for number, name in enumerate(names[:most]):
         caption = "The critical slip surfaces." if answer.kind == "estimate" else _CAPTIONS[name]
         yield Illustration.of(alone(panels[name], PAGE if wide and not number else COLUMN), f"{subject}. {caption}")

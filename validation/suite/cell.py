@@ -15,6 +15,7 @@ class Slip:
 
     name: str
     explanation: str
+    rounding: bool = False  #: whether it is only one of rounding
 
 
 def half_unit(printed: str) -> float:

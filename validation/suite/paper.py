@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
+from limitanalysis.case.case import Case
 from validation.suite.cell import Cell
 
 if TYPE_CHECKING:
@@ -32,12 +33,23 @@ class Survey:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """A case whose verified bracket is drawn in a chart, at a place along the axis of one panel."""
+
+    panel: int
+    place: float
+    case: Case
+    level: bool = False  #: whether capacity runs along x, so that ``place`` is on y
+
+
+@dataclass(frozen=True)
 class Chart:
     """A figure of the report. ``draw`` fills an empty matplotlib figure; the size is in inches."""
 
     title: str
     draw: Callable[["Figure"], None]
     size: tuple[float, float] = (10.0, 3.8)
+    marks: Sequence[Mark] = ()
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,7 @@ class Paper:
     charts: Sequence[Chart] = ()
     misprints: Sequence[str] = ()  #: in equations and text, where there is no cell to judge
     surveys: Sequence[Survey] = ()
+    of_product: bool = False  #: whether it is evidence on this product, and not a check of a paper
 
 
 def read_rows(package: str, name: str) -> list[dict[str, str]]:

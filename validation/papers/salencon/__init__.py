@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import limitanalysis as la
 from validation.papers.salencon import drawn, tables
-from validation.suite.paper import Chart, Paper, Table, read_known
+from validation.suite.paper import Chart, Mark, Paper, Table, read_known
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,7 +37,14 @@ PAPER = Paper(
         Table("Static", "The free field under a vertical load", tables.static, "exact"),
     ),
     known=read_known(__name__),
-    charts=(Chart("Figures 6 and 7: the families' N–V and N–M diagrams, with tension cut-off.", _diagrams),),
+    charts=(
+        Chart(
+            "Figures 6 and 7: the families' N–V and N–M diagrams, with tension cut-off. "
+            "The black bars are verified brackets on N alone at F = 0, for k = 0 and 1.",
+            _diagrams,
+            marks=[Mark(0, 0, tables.clay_case(k), level=True) for k in (0, 1)],
+        ),
+    ),
     misprints=(
         "Eq. 18: the power of a jump is c (|J| − J·n), not c |J − J·n|.",
         "Eq. 19: its c is the interface's cohesion, c0.",

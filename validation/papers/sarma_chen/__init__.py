@@ -8,7 +8,8 @@ import numpy as np
 from limitanalysis import published
 from limitanalysis.published.inputs import FACTORS
 from validation.papers.sarma_chen import tables
-from validation.suite.paper import Chart, Paper, Table, read_known
+from validation.suite.marks import factor_case
+from validation.suite.paper import Chart, Mark, Paper, Table, read_known
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,7 +53,12 @@ PAPER = Paper(
     known=read_known(__name__),
     charts=(
         Chart("Figure 4: contours of equal Q/γB, for a slope of 10° and kh = 0.2.", _contours, (7.0, 4.4)),
-        Chart("Figure 3: the equivalent slope and the factors, for φ = 40°, kh = 0.2 and a slope of 20°.", _setbacks),
+        Chart(
+            "Figure 3: the equivalent slope and the factors, for φ = 40°, kh = 0.2 and a slope of 20°. "
+            "The black bars are verified brackets on Nc.",
+            _setbacks,
+            marks=[Mark(1, ratio, factor_case("Nc", 40, 0.2, slope_angle=20, setback=ratio)) for ratio in (0, 3, 6)],
+        ),
     ),
     misprints=(
         "The fits are said to be within 4 %. Those of Nγ reach 5.6 %, of Nq 4.5 %, and of Nc 11.5 % where the footing "

@@ -21,7 +21,7 @@ WRONG_COLUMN = Slip(
     "Table 2's cell at kh = 0.7, φ = 45° belongs to φ = 40°: on level ground it gives that angle's Nq. The true cell "
     "for 45° is missing.",
 )
-ROUNDED_MU = Slip("μ rounded before use", "The example multiplies by μ = 1.2, where eq. 3 gives 1.2033.")
+ROUNDED_MU = Slip("μ rounded before use", "The example multiplies by μ = 1.2, where eq. 3 gives 1.2033.", rounding=True)
 _POOR_FIT = "The cell is in its right column, but runs from 6 % above the closed form to 16 % below it."
 
 

@@ -9,7 +9,8 @@ from validation.papers.sawada import tables
 from validation.papers.sawada.tables import Entry
 from validation.suite.cell import Cell
 from validation.suite.drawing import draw_slip_surfaces
-from validation.suite.paper import Chart, Paper, Table, read_known
+from validation.suite.marks import factor_case
+from validation.suite.paper import Chart, Mark, Paper, Table, read_known
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,9 +59,14 @@ PAPER = Paper(
     known=read_known(__name__),
     charts=(
         Chart(
-            "Capacity against setback. Dotted lines keep the exit on the face; the dots are Tables 3 and 6.",
+            "Capacity against setback. Dotted lines keep the exit on the face; the dots are Tables 3 and 6. "
+            "The black bars are verified brackets for kh = 0.3.",
             _against_setback,
             (7.0, 4.0),
+            [
+                Mark(0, ratio, factor_case("Nc", 30, 0.3, slope_angle=tables.SLOPE, setback=ratio))
+                for ratio in (0, 2, 5)
+            ],
         ),
         Chart("Figure 8: the critical spirals at b/B = 2.", _slip_surfaces, (10.0, 3.4)),
     ),

@@ -10,7 +10,8 @@ from limitanalysis import published
 from validation.papers.senoon import tables
 from validation.suite.cell import Cell
 from validation.suite.drawing import draw_slip_surfaces
-from validation.suite.paper import Chart, Paper, Table, read_known
+from validation.suite.marks import factor_case
+from validation.suite.paper import Chart, Mark, Paper, Table, read_known
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,7 +60,17 @@ PAPER = Paper(
     ),
     known=read_known(__name__),
     charts=(
-        Chart("Figures 12, 13 and 15: the circle, and dashed, the printed regressions.", _factors),
+        Chart(
+            "Figures 12, 13 and 15: the circle, and dashed, the printed regressions. "
+            "The black bars are verified brackets for φ = 30°, with kh = 0 above and 0.2 below. They are of each "
+            "factor alone, whereas the paper's Nq and Nc are what embedment and cohesion add to a footing on sand.",
+            _factors,
+            marks=[
+                Mark(panel, np.tan(np.radians(30)), factor_case(factor, 30, kh))
+                for panel, factor in enumerate(("Ngamma", "Nq", "Nc"))
+                for kh in (0, 0.2)
+            ],
+        ),
         Chart("The extent and depth of failure in sand with φ = 40° and Df = B/2.", _slip_surfaces, (10.0, 3.2)),
     ),
     misprints=(

@@ -18,8 +18,12 @@ STRAY_COSINE = Slip(
     "M1's Nγ for kh > 0, and its angles, come back when f4, the inertia of the fan, is multiplied by cos α. The "
     "printed factors lie up to 20 % above what the mechanism gives, which is the unsafe side.",
 )
-CUT_SHORT = Slip("Cut short, not rounded", "The last digit is that of the right value with its tail dropped.")
-ROUNDED_TWICE = Slip("Rounded twice", "The right value was rounded to one decimal, and then up to a whole number.")
+CUT_SHORT = Slip(
+    "Cut short, not rounded", "The last digit is that of the right value with its tail dropped.", rounding=True
+)
+ROUNDED_TWICE = Slip(
+    "Rounded twice", "The right value was rounded to one decimal, and then up to a whole number.", rounding=True
+)
 #: Table 4's angles lie on a flat minimum, and are held to this many degrees.
 ANGLE_TOLERANCE = 0.01
 
