@@ -51,7 +51,7 @@ def improve(path: Path) -> None:
     case = la.Case({"width": 2}, {"friction_angle": 30, "unit_weight": 1})
     sketch = la.Mechanism([Polygon([(-1, 0), (1, 0), (1, -2)]), Polygon([(1, 0), (1, -2), (8, 0)])])
     figure = new_figure(11, 2.9)
-    results = {"The sketch": la.upper_bound(case, sketch), "Improved": la.improve(case, sketch, time_limit=60)}
+    results = {"The sketch": la.upper_bound(case, sketch), "Improved": la.improve(case, sketch, time_limit=240)}
     for axes, (name, result) in zip(figure.subplots(1, 2), results.items(), strict=True):
         result.plot(ax=axes, show="mechanism")
         axes.set_title(f"{name}: Nγ is at most {result.upper:.1f}")
@@ -82,7 +82,7 @@ PICTURES: dict[str, Callable[[Path], object]] = {
     ),
     "design_chart": design_chart,
     "envelope-strip": lambda path: la.envelope(
-        example("footing_near_slope"), kh=[0.15], inner=True, gap=0.15, time_limit=90
+        example("footing_near_slope"), kh=[0.15], inner=True, gap=0.15, time_limit=300
     ).plot(path),
 }
 

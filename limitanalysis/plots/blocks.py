@@ -1,6 +1,7 @@
 """The picture of a mechanism: its blocks, zones and joints where they lie, their velocities, and the hodograph."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import shapely
@@ -80,7 +81,7 @@ def _draw_blocks(axes: Axes, result: Result, field: BlockField, loaded: bool) ->
     tails, arrows = np.vstack([points[chosen], field.origin]), np.vstack([speeds[chosen], field.footing[:2]])
     if (fastest := length(arrows).max()) > 0:
         moving, scale = length(arrows) > 0.02 * fastest, fastest / (0.085 * size)
-        style = {"angles": "xy", "scale_units": "xy", "units": "inches", "width": 0.011, "zorder": 5.5}
+        style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "units": "inches", "width": 0.011, "zorder": 5.5}
         axes.quiver(*tails[moving].T, *arrows[moving].T, color="black", scale=scale, **style)
     if 1 < len(field.mechanism.shapes) <= _MOST_NUMBERED:
         number_shapes(axes, field.mechanism)

@@ -112,7 +112,7 @@ def picture(
 ) -> Figure:
     """The picture of one answer's field, or of the bare ground if it has none; or one plot of that picture."""
     if axes is None and show is None:
-        figure = new_figure()
+        figure: Figure = new_figure()
         module = answer.field.picture if answer.field else "section"
         import_module(f"limitanalysis.plots.{module}").draw(figure, result, answer)
         set_title(figure, result.case.title, headline(result, answer))

@@ -116,4 +116,5 @@ def _text(value: Any) -> str:
         return "–" if value is None else str(value)
     if len(value) > _MOST_POINTS:
         return f"{len(value)} points, listed in the case file below"
-    return ", ".join(f"({_text(each)})" if isinstance(each, tuple | list) else _text(each) for each in value) or "–"
+    points = (f"({_text(each)})".replace(" ", "\xa0") if isinstance(each, tuple) else _text(each) for each in value)
+    return ", ".join(points) or "–"
