@@ -134,6 +134,7 @@ def test_a_second_run_removes_our_stale_files_and_no_others(clay, tmp_path, mani
     assert {path.name for path in out.iterdir()} == {
         *mine,
         MANIFEST,
+        "report.html",
         "result.json",
         "fields.npz",
         "collapse.png",

@@ -8,8 +8,10 @@ import sys
 
 import pytest
 
+from limitanalysis.plots.figure import new_figure
 from validation.suite.cell import Cell, Slip
-from validation.suite.paper import Chart, Known, Paper, Survey, Table
+from validation.suite.marks import draw_marks, factor_case
+from validation.suite.paper import Chart, Known, Mark, Paper, Survey, Table
 from validation.suite.report import as_html
 from validation.suite.run import Run, check
 from validation.suite.summary import as_dict, as_text
@@ -96,3 +98,22 @@ def test_the_command_prints_json_and_writes_its_report(tmp_path):
 def test_the_command_refuses_an_unknown_paper(tmp_path):
     done = command("--paper", "subra", folder=tmp_path)
     assert done.returncode == 2 and "Did you mean 'soubra'" in done.stderr
+
+
+def test_the_report_opens_with_the_product_and_ranks_distinct_errors_with_rounding_last():
+    small, cut = Slip("Small", ""), Slip("Cut short", "", rounding=True)
+    cells = [Cell(row, "c", "25", 12.5, slip=SLIP, slipped=25.0) for row in "ab"]
+    cells = [Cell("r", "c", "1", 0.2, slip=cut, slipped=1.0), Cell("s", "c", "25", 24, slip=small, slipped=25), *cells]
+    mark = Mark(0, 0.0, factor_case("Nc", 0, 0))
+    theirs = Paper("Theirs", "", [Table("T", "title", lambda quick: cells)])
+    ours = Paper("Ours", "", [Table("T", "Exact", lambda quick: [Cell("r", "c", 1.0, 1.0)])], of_product=True)
+    run = Run(True, tuple((paper, (check(paper, paper.tables[0]),)) for paper in (theirs, ours)))
+    page = as_html(run)
+    places = [
+        page.index(text) for text in ("Version ", "Exact", "3 distinct errors in", "Doubled", "Small", "Cut short")
+    ]
+    assert places == sorted(places) and as_dict(run)["distinct_errors"] == 3
+    axes = new_figure().add_subplot()
+    draw_marks(axes.figure, [mark], quick=True)
+    lower, upper = axes.lines[0].get_ydata()
+    assert lower <= 2 + math.pi <= upper

@@ -3,6 +3,8 @@
 The projection is oblique, so the cut keeps its true shape and the axes measure it.
 """
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -13,6 +15,7 @@ from matplotlib.patches import Polygon
 from geometry.plane import Floats, direction, length
 from limitanalysis.case.case import Case
 from limitanalysis.elements.solid.fields import StressField, VelocityField
+from limitanalysis.plots.panels import Panels, colour_scale, letter
 from limitanalysis.plots.section import DISSIPATION, FOOTING, INK, LOAD, SOILS
 from limitanalysis.results.result import Answer, Result
 
@@ -23,31 +26,48 @@ _AT_REST = 0.02
 
 
 def draw(figure: Figure, result: Result, answer: Answer) -> None:
-    """The speed of the collapse, or the utilisation of the stress field; and the lower bound's contact pressure."""
-    field, case = answer.field, result.case
+    """The speed of the collapse, or the utilisation of the stress field; and the pressure on the base."""
+    plots = panels(result, answer)
+    names = [next(iter(plots)), *plots.keys() & {"pressure"}]
+    every = figure.subplots(1, len(names), squeeze=False, width_ratios=[2.4, 1][: len(names)])[0]
+    for axes, name in zip(every, names, strict=True):
+        plots[name](axes)
+    figure.set_size_inches(12, 5)
+
+
+def panels(result: Result, answer: Answer) -> Panels:
+    """The answer's own field first."""
+    found: Panels = {}
+    for each in [answer, *result.results]:
+        if isinstance(each.field, VelocityField):
+            found["velocity"] = partial(_draw_cut, case=result.case, answer=each)
+        elif isinstance(each.field, StressField):
+            found["utilisation"] = partial(_draw_cut, case=result.case, answer=each)
+            found["pressure"] = partial(_draw_pressure, case=result.case, field=each.field)
+    return found
+
+
+def _draw_cut(axes: Axes, case: Case, answer: Answer) -> None:
+    field = answer.field
     assert isinstance(field, VelocityField | StressField)
-    stresses = [each.field for each in result.results if isinstance(each.field, StressField)]
-    axes, *plan = figure.subplots(1, 1 + bool(stresses), squeeze=False, width_ratios=[2.4, 1][: 1 + bool(stresses)])[0]
     triangles, values = field.skin()
     if isinstance(field, VelocityField):
         u, v, turning = field.footing
         fastest = np.hypot(u, abs(v) + abs(turning) * case.given_footing.width / 2)
         velocities = values / (fastest or np.abs(values).max())
         values = np.linalg.norm(velocities, axis=1)
-        shown, label, colours = values > _AT_REST, "speed, over that of the footing's fastest point", "YlGnBu"
+        shown, label, colours = values > _AT_REST, "Speed, over the footing's greatest", "Blues"
         block = _block(case, triangles[values > 2 * _AT_REST])
         _draw_arrows(axes, block, triangles[shown], velocities[shown])
     else:
-        shown, label, colours = values >= 0, "utilisation of the strength, under the lower bound", "YlOrRd"
+        shown, label, colours = values >= 0, "Utilisation in the lower bound", "YlOrRd"
         block = _block(case, _outline(case)[None] * 3 - [0, 1.5 * case.given_footing.width, 0])
     shaded = _draw_ground(axes, case, block, triangles[shown], values[shown])
     for each in shaded:
-        each.set(cmap=colours, norm=Normalize(0, 1.2 if isinstance(field, VelocityField) else 1))
-    figure.colorbar(shaded[0], ax=axes, label=label, location="bottom", shrink=0.7, aspect=35)
+        each.set(cmap=colours, norm=Normalize(0, 1.5 if isinstance(field, VelocityField) else 1))
+    colour_scale(axes, shaded[0])
     _draw_footing(axes, case, answer.capacity)
-    if stresses:
-        _draw_pressure(figure, plan[0], case, stresses[0])
-    figure.set_size_inches(12.5, 5.6)
+    letter(axes, label)
 
 
 def _outline(case: Case) -> Floats:
@@ -103,7 +123,7 @@ def _draw_arrows(axes: Axes, block: Floats, triangles: Floats, velocities: Float
     chosen = chosen[(points[chosen] > block[0, :2]).all(axis=1) & (points[chosen, 0] < block[1, 0])]
     arrows = velocities[chosen] / np.maximum(length(velocities[chosen]), 1)[:, None] * spacing
     axes.quiver(
-        *points[chosen].T, *arrows.T, angles="xy", scale_units="xy", scale=0.8, width=0.003, color="#e8590c", zorder=3
+        *points[chosen].T, *arrows.T, angles="xy", scale_units="xy", scale=0.8, width=0.003, color="black", zorder=3
     )
 
 
@@ -120,11 +140,11 @@ def _draw_footing(axes: Axes, case: Case, capacity: float | None) -> None:
     axes.annotate("", tuple(tip), tuple(tail), arrowprops=style, zorder=5)
 
 
-def _draw_pressure(figure: Figure, axes: Axes, case: Case, field: StressField) -> None:
+def _draw_pressure(axes: Axes, case: Case, field: StressField) -> None:
     (triangles, pressures), units, edge = field.contact_pressure(), case.unit_system, _outline(case)[:, ::2]
     shaded = PolyCollection(list(triangles), array=pressures, cmap=DISSIPATION, norm=Normalize(0), ec="face", lw=0.3)
     axes.add_collection(shaded).set_rasterized(True)
     axes.plot(*np.vstack([edge, -edge]).T, color=INK, lw=1)
     axes.set(aspect="equal", xlabel=f"x ({units.length})", ylabel=f"z ({units.length})")
-    label = f"effective pressure on the base\nunder the lower bound ({units.stress})"
-    figure.colorbar(shaded, ax=axes, label=label, location="bottom", shrink=0.9)
+    colour_scale(axes, shaded)
+    letter(axes, f"Effective pressure on the base\nin the lower bound ({units.stress})")

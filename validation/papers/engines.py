@@ -122,6 +122,7 @@ PAPER = Paper(
     name="The block engine against the closed forms",
     citation="Each critical mechanism is drawn with shapely and solved as a cone program. The verified upper bound "
     f"must lie within {100 * TOLERANCE:g} % of the closed form.",
+    of_product=True,
     tables=tuple(
         Table(name, title, cells, "closed form")
         for name, title, cells in (

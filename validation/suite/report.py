@@ -1,20 +1,24 @@
-"""A run as one HTML page that needs no other file: the errata, what differs, and each paper's charts and tables."""
+"""A run as one HTML page that needs no other file: the evidence on this product, and then the papers."""
 
 import base64
 import io
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from html import escape
 from importlib.resources import files
 
 from limitanalysis.plots.figure import new_figure
-from validation.suite.cell import Cell, Slip, Verdict
+from limitanalysis.settings import version
+from validation.suite.cell import Cell, Verdict
+from validation.suite.errata import Erratum, errata
+from validation.suite.marks import draw_marks
 from validation.suite.paper import Chart, Paper
 from validation.suite.run import Outcome, Run
 from validation.suite.summary import headline, survey_rows
 
 _MEANINGS: dict[Verdict, str] = {
     "match": "agrees at the printed precision, or within the table's stated tolerance",
-    "erratum": "the printed figure comes back when a named slip is made; the computed one is right",
+    "erratum": "the printed figure comes back when a named error is made; the computed one is right",
     "differs": "not reproduced; the deviation is pinned",
     "quoted": "another author's figure, which is not computed",
 }
@@ -50,25 +54,54 @@ def _folded(summary: str, content: str, is_open: bool = False) -> str:
     return f"<details{' open' if is_open else ''}>{_tag('summary', summary)}{content}</details>"
 
 
-def _cells(count: int) -> str:
-    return f"{count} cell{'' if count == 1 else 's'}"
+def _counted(count: int, thing: str = "cell") -> str:
+    return f"{count} {thing}{'' if count == 1 else 's'}"
 
 
-def _errata(paper: Paper, outcomes: Sequence[Outcome]) -> Iterator[str]:
-    slips: dict[Slip, list[list[str]]] = {}
-    for outcome in outcomes:
-        for cell in outcome.cells:
-            if cell.verdict == "erratum" and cell.slip is not None:
-                values = map(_number, (cell.reference, cell.slipped, cell.computed))
-                slips.setdefault(cell.slip, []).append([outcome.name, cell.row, cell.column, *values, _deviation(cell)])
-    if slips or paper.misprints:
-        yield _tag("h3", paper.name)
-    for slip, rows in sorted(slips.items(), key=lambda item: -len(item[1])):
-        table = _table(("Table", "Row", "Column", "Printed", "With the slip", "Right", "Right over printed"), rows)
-        yield f"<p>{_tag('b', slip.name + '.')} {escape(slip.explanation)}</p>"
-        yield table if len(rows) < 4 else _folded(_cells(len(rows)), table)
-    if paper.misprints:
-        yield f"<p><b>In the equations and the text:</b></p>{_list(paper.misprints)}"
+def _effect(erratum: Erratum) -> str:
+    return " to ".join(dict.fromkeys(f"{100 * share:+.1f} %" for share in erratum.effects))
+
+
+def _errata(run: Run) -> Iterator[str]:
+    found = errata(run)
+    rounding = sum(each.slip.rounding for each in found)
+    counts = f"{_counted(len(found), 'distinct error')} in the tables, {rounding} of them only of rounding."
+    yield _tag("p", f"{counts} They are ranked by the most that each changes a printed value, with rounding last.")
+    ranked = [
+        [str(n), each.paper, each.slip.name, _effect(each), str(len(each.cells))] for n, each in enumerate(found, 1)
+    ]
+    yield _table(("Rank", "Paper", "Error", "Printed, against right", "Cells"), ranked) if found else ""
+    for rank, each in enumerate(found, 1):
+        rows = [
+            [
+                name,
+                cell.row,
+                cell.column,
+                *map(_number, (cell.reference, cell.slipped, cell.computed)),
+                _deviation(cell),
+            ]
+            for name, cell in each.cells
+        ]
+        table = _table(("Table", "Row", "Column", "Printed", "With the error", "Right", "Right over printed"), rows)
+        yield f"<p>{_tag('b', f'{rank}. {each.paper}: {each.slip.name}.')} {escape(each.slip.explanation)}</p>"
+        yield _folded(_counted(len(rows)), table)
+    for paper in (paper for paper, _ in run.papers if paper.misprints):
+        yield _folded(f"{paper.name}: misprints in the equations and the text", _list(paper.misprints))
+
+
+def _evidence(papers: Sequence[tuple[Paper, Sequence[Outcome]]]) -> str:
+    """A row for each table that judges the product."""
+    rows = [
+        [
+            f"{each.name}: {each.title}",
+            f"{each.counts['match']} of {len(each.cells) - each.counts['quoted']}",
+            "UNEXPECTED" if each.surprises else "as expected",
+        ]
+        for _, outcomes in papers
+        for each in outcomes
+        if not each.rows
+    ]
+    return _table(("Check", "Values that agree", "Verdict"), rows)
 
 
 def _differences(paper: Paper, outcomes: Sequence[Outcome]) -> Iterator[str]:
@@ -87,7 +120,7 @@ def _differences(paper: Paper, outcomes: Sequence[Outcome]) -> Iterator[str]:
     ]
     if rows:
         table = _table(("Table", "Row", "Column", "Reference", "Computed", "Deviation", "What is known"), rows)
-        yield _folded(f"{paper.name}: {_cells(len(rows))}", f'<div class="notes">{table}</div>')
+        yield _folded(f"{paper.name}: {_counted(len(rows))}", f'<div class="notes">{table}</div>')
 
 
 def _grid(outcome: Outcome) -> str:
@@ -109,16 +142,17 @@ def _grid(outcome: Outcome) -> str:
     )
 
 
-def _chart(chart: Chart) -> str:
+def _chart(chart: Chart, quick: bool) -> str:
     figure, stream = new_figure(*chart.size), io.BytesIO()
     chart.draw(figure)
+    draw_marks(figure, chart.marks, quick)
     figure.savefig(stream, format="svg", metadata={"Date": None}, bbox_inches="tight")
     source = f"data:image/svg+xml;base64,{base64.b64encode(stream.getvalue()).decode()}"
     return f'<figure><img src="{source}" alt="{escape(chart.title)}">{_tag("figcaption", chart.title)}</figure>'
 
 
-def _paper(number: int, paper: Paper, outcomes: Sequence[Outcome]) -> Iterator[str]:
-    yield _tag("h2", paper.name, f' id="paper-{number}"') + _tag("p", paper.citation, ' class="aside"')
+def _paper(number: int, paper: Paper, outcomes: Sequence[Outcome], quick: bool) -> Iterator[str]:
+    yield _tag("h3", paper.name, f' id="paper-{number}"') + _tag("p", paper.citation, ' class="aside"')
     for outcome in outcomes:
         title = f"{outcome.name}: {outcome.title}"
         if outcome.rows:
@@ -127,28 +161,41 @@ def _paper(number: int, paper: Paper, outcomes: Sequence[Outcome]) -> Iterator[s
         else:
             counts = ", ".join(f"{count} {verdict}" for verdict, count in outcome.counts.items() if count)
             yield _folded(f"{title} ({counts or 'no cells'})", _grid(outcome), is_open=bool(outcome.surprises))
-    yield from map(_chart, paper.charts)
+    yield from (_chart(chart, quick) for chart in paper.charts)
 
 
 def as_html(run: Run) -> str:
     """The whole page."""
     title = "Validation of limitanalysis"
-    links = {"errata": "Errata", "differs": "What differs"}
-    links |= {f"paper-{number}": paper.name for number, (paper, _) in enumerate(run.papers, 1)}
+    numbered = [(number, paper, outcomes) for number, (paper, outcomes) in enumerate(run.papers, 1)]
+    # The brackets against exact solutions are the strongest evidence, and run last only because they are slow.
+    ours = sorted((each for each in numbered if each[1].of_product), key=lambda each: "exact" not in each[1].name)
+    theirs = [each for each in numbered if not each[1].of_product]
+    links = {"product": "Evidence on this product"} if ours else {}
+    links |= {"errata": "Errors in the papers", "differs": "What differs"} if theirs else {}
+    links |= {f"paper-{number}": paper.name for number, paper, _ in theirs}
     parts = [
         _tag("h1", title),
+        _tag("p", f"Version {version()}, run on {date.today().isoformat()}.", ' class="aside"'),
         _tag("p", headline(run), f' class="{"failed" if run.surprises else "passed"}"'),
         _list(run.surprises) if run.surprises else "",
-        "<dl>",
-        *(_tag("dt", name, f' class="{name}"') + _tag("dd", meaning) for name, meaning in _MEANINGS.items()),
-        "</dl><nav>",
+        "<nav>",
         *(_tag("a", text, f' href="#{target}"') for target, text in links.items()),
-        '</nav><h2 id="errata">Errata</h2>',
-        *(part for each in run.papers for part in _errata(*each)),
-        '<h2 id="differs">What differs</h2>',
-        *(part for each in run.papers for part in _differences(*each)),
-        *(part for number, each in enumerate(run.papers, 1) for part in _paper(number, *each)),
+        "</nav><dl>",
+        *(_tag("dt", name, f' class="{name}"') + _tag("dd", meaning) for name, meaning in _MEANINGS.items()),
+        "</dl>",
     ]
+    if ours:
+        parts += ['<h2 id="product">Evidence on this product</h2>', _evidence([each[1:] for each in ours])]
+        parts += [part for _, paper, outcomes in ours for part in _differences(paper, outcomes)]
+        parts += [part for each in ours for part in _paper(*each, run.quick)]
+    if theirs:
+        parts += ['<h2 id="errata">Errors in the papers</h2>', *_errata(run), '<h2 id="differs">What differs</h2>']
+        parts += [part for _, paper, outcomes in theirs for part in _differences(paper, outcomes)]
+        parts += [
+            "<h2>The papers, table by table</h2>",
+            *(part for each in theirs for part in _paper(*each, run.quick)),
+        ]
     style = files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     body = "\n".join(parts)

@@ -5,16 +5,20 @@ from typing import Any
 
 from limitanalysis.results.result import FORMAT
 from limitanalysis.results.summary import text_block
+from limitanalysis.settings import version
 from validation.suite.cell import VERDICTS, Cell
+from validation.suite.errata import errata
 from validation.suite.run import Outcome, Run
 
 
 def headline(run: Run) -> str:
     """The run in one line."""
+    errors = len(errata(run))
+    distinct = f" The errata come from {errors} distinct error{'s' * (errors > 1)}." * bool(errors)
     counts = ", ".join(f"{count} {verdict}" for verdict, count in run.counts.items())
     surprises = len(run.surprises)
     end = f"FAILED: {surprises} unexpected" if surprises else "Every verdict is as expected"
-    return f"{sum(run.counts.values())} cells{' (quick run)' if run.quick else ''}: {counts}. {end}."
+    return f"{sum(run.counts.values())} cells{' (quick run)' if run.quick else ''}: {counts}.{distinct} {end}."
 
 
 def survey_rows(outcome: Outcome) -> list[list[str]]:
@@ -72,4 +76,5 @@ def as_dict(run: Run) -> dict[str, Any]:
         about = {"name": paper.name, "citation": paper.citation, "misprints": list(paper.misprints)}
         papers.append({**about, "tables": tables, "surveys": surveys})
     head = {"format": FORMAT, "status": "failed" if run.surprises else "ok", "quick": run.quick}
+    head |= {"version": version(), "distinct_errors": len(errata(run))}
     return {**head, "counts": run.counts, "unexpected": run.surprises, "papers": papers}

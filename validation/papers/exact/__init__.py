@@ -81,6 +81,7 @@ def distances(quick: bool) -> Iterator[dict[str, str | float | None]]:
 PAPER = Paper(
     name="The bracket against exact solutions",
     citation="Method bounds must give lower ≤ exact ≤ upper, within the gap that it is asked for.",
+    of_product=True,
     tables=(
         Table("Clay", "Nc = 2 + π, within 1 %", clay, "exact, or gap asked"),
         Table("Gradient", "Clay that strengthens with depth, within 2 %", gradient, "exact, or gap asked"),

@@ -69,6 +69,7 @@ PAPER = Paper(
     citation="Factors on strength from slices and elastoplastic programs are not bounds, and may lie "
     f"{100 * ALLOWANCE:g} % outside the bracket. Those of Slide2 and ACADS were seen at second hand, in the "
     "verification pages of xslope (github.com/njones61/xslope). Exact values must lie inside it.",
+    of_product=True,
     tables=(
         Table("Shear held", "Green's rough strip on clay, within 2 %", held_shear, _EXACT),
         Table("Anisotropic clay", "Nc of a rough strip, within 2 %", anisotropic, _EXACT),

@@ -1,7 +1,8 @@
 """Soubra (1997): the log sandwich M1 and the arc sandwich M2."""
 
 from validation.papers.soubra import charts, tables
-from validation.suite.paper import Chart, Paper, Table, read_known
+from validation.suite.marks import factor_case
+from validation.suite.paper import Chart, Mark, Paper, Table, read_known
 
 PAPER = Paper(
     name="Soubra (1997)",
@@ -18,7 +19,16 @@ PAPER = Paper(
     ),
     known=read_known(__name__),
     charts=(
-        Chart("Figures 6 to 8: the lesser of M1 and M2. The dots are the printed values.", charts.design_charts),
+        Chart(
+            "Figures 6 to 8: the lesser of M1 and M2. The dots are the printed values. "
+            "The black bars are verified brackets for φ = 30°.",
+            charts.design_charts,
+            marks=[
+                Mark(panel, kh, factor_case(factor, 30, kh))
+                for panel, factor in enumerate(("Ngamma", "Nc", "Nq"))
+                for kh in (0, 0.2, 0.4)
+            ],
+        ),
         Chart("Figure 4: M1 at φ = 30°. The dots are the printed values.", charts.restriction, (7.0, 3.6)),
         Chart("Figure 10: the critical surfaces of M1 for Nγ at φ = 35°.", charts.slip_surfaces, (10.0, 3.0)),
     ),
