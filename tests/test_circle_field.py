@@ -1,4 +1,4 @@
-"""The free field under a circular footing, against exact values and direct calculations."""
+"""The finite-element velocity field under a circular footing, against exact values and direct calculations."""
 
 import math
 import signal

@@ -17,6 +17,7 @@ from validation import cli
 from validation.papers import exact, ground
 from validation.papers.exact.characteristics import smooth_strip
 from validation.papers.ground.rock import weightless_strip
+from validation.papers.salencon import safe_side
 from validation.suite import brackets
 from validation.suite.run import check, load, run
 
@@ -126,3 +127,14 @@ def test_a_factor_too_far_from_the_published_one_or_too_wide_is_caught(monkeypat
     monkeypatch.setattr(ground, "safety", lambda case, **settings: found)
     table = next(each for each in ground.PAPER.tables if each.name == "Sloping water table")
     assert bool(check(ground.PAPER, table).surprises) != right
+
+
+@pytest.mark.parametrize(("lower", "sound"), [(5.0, True), (7.0, False), (None, False)])
+def test_the_safe_side_places_each_family_and_catches_a_lower_bound_above_one(monkeypatch, lower, sound):
+    monkeypatch.setattr(safe_side, "quick_fields", lambda *_: ())
+    monkeypatch.setattr(safe_side, "run_methods", lambda *_: SimpleNamespace(lower=lower, upper=8.0))
+    survey = dataclasses.replace(safe_side.SURVEYS[0], rows=lambda quick: [safe_side._row(0.1, 0.0)])
+    outcome = check(load("salencon"), survey)
+    assert bool(outcome.surprises) != sound
+    if sound:
+        assert (outcome.rows[0]["shear-rotational"], outcome.rows[0]["rotational"]) == ("0 to 24", "15 to 44")

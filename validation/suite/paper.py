@@ -12,6 +12,9 @@ from validation.suite.cell import Cell
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+#: One row of a survey, by its headings.
+Row = dict[str, str | float | None]
+
 
 @dataclass(frozen=True)
 class Table:
@@ -29,7 +32,8 @@ class Survey:
 
     name: str
     title: str
-    rows: Callable[[bool], Iterable[dict[str, str | float | None]]]
+    rows: Callable[[bool], Iterable[Row]]
+    draw: Callable[["Figure", Sequence[Row]], None] | None = None  #: fills an empty figure from the rows
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,20 @@
 
 import base64
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from functools import partial
 from html import escape
 from importlib.resources import files
+
+from matplotlib.figure import Figure
 
 from limitanalysis.plots.figure import new_figure
 from limitanalysis.settings import version
 from validation.suite.cell import Cell, Verdict
 from validation.suite.errata import Erratum, errata
 from validation.suite.marks import draw_marks
-from validation.suite.paper import Chart, Paper
+from validation.suite.paper import Chart, Paper, Row
 from validation.suite.run import Outcome, Run
 from validation.suite.summary import headline, survey_rows
 
@@ -151,6 +154,10 @@ def _chart(chart: Chart, quick: bool) -> str:
     return f'<figure><img src="{source}" alt="{escape(chart.title)}">{_tag("figcaption", chart.title)}</figure>'
 
 
+def _drawn(draw: Callable[[Figure, Sequence[Row]], None], rows: Sequence[Row], figure: Figure) -> None:
+    draw(figure, rows)
+
+
 def _paper(number: int, paper: Paper, outcomes: Sequence[Outcome], quick: bool) -> Iterator[str]:
     yield _tag("h3", paper.name, f' id="paper-{number}"') + _tag("p", paper.citation, ' class="aside"')
     for outcome in outcomes:
@@ -158,6 +165,8 @@ def _paper(number: int, paper: Paper, outcomes: Sequence[Outcome], quick: bool) 
         if outcome.rows:
             head, *rows = survey_rows(outcome)
             yield _folded(title, _table(head, rows), is_open=True)
+            for draw in (each.draw for each in paper.surveys if each.name == outcome.name and each.draw):
+                yield _chart(Chart(f"The rows of {outcome.name}.", partial(_drawn, draw, outcome.rows)), quick)
         else:
             counts = ", ".join(f"{count} {verdict}" for verdict, count in outcome.counts.items() if count)
             yield _folded(f"{title} ({counts or 'no cells'})", _grid(outcome), is_open=bool(outcome.surprises))

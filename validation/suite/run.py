@@ -12,7 +12,7 @@ from importlib import import_module
 from limitanalysis.settings import Progress
 from validation.papers import MODULES
 from validation.suite.cell import VERDICTS, Cell, Verdict
-from validation.suite.paper import Known, Paper, Survey, Table
+from validation.suite.paper import Known, Paper, Row, Survey, Table
 
 #: How far a known deviation may move, as a share of the computed value. It is a tenth of the 1 % that must be caught.
 DRIFT = 1e-3
@@ -26,7 +26,7 @@ class Outcome:
     title: str
     reference: str = ""
     cells: tuple[Cell, ...] = ()
-    rows: tuple[dict[str, str | float | None], ...] = ()
+    rows: tuple[Row, ...] = ()
     surprises: tuple[str, ...] = ()  #: one sentence for each unexpected verdict
 
     @property

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 import limitanalysis as la
-from validation.papers.salencon import drawn, tables
+from validation.papers.salencon import drawn, safe_side, tables
 from validation.suite.paper import Chart, Mark, Paper, Table, read_known
 
 if TYPE_CHECKING:
@@ -34,9 +34,9 @@ PAPER = Paper(
         Table("Text", "The worked example, sliding, and collapse at F = 0.5", tables.statements, "stated"),
         Table("Claim", "Inertia is negligible while N < N max / 2.5: capacity left", tables.negligible, "claimed"),
         Table("Drawn", "The three fields drawn with shapely, against their integrals", drawn.drawn, "closed form"),
-        Table("Static", "The free field under a vertical load", tables.static, "exact"),
-        Table("Safe side", "Lower bounds under inertia, at k = 1 and F = 0.25", tables.safe_side, "families"),
+        Table("Static", "The finite-element field under a vertical load", tables.static, "exact"),
     ),
+    surveys=safe_side.SURVEYS,
     known=read_known(__name__),
     charts=(
         Chart(

@@ -28,8 +28,6 @@ UNIFORM = (1e4, 20.0)
 FINITE_WEDGE = 0.005
 #: The paper gives no figure for "negligible". A loss of up to this share is taken to be so.
 NEGLIGIBLE = 0.05
-#: Seconds for each bracket in three dimensions.
-_BRACKET_TIME = 240.0
 
 DOUBLED = Slip(
     "A factor of two",
@@ -79,25 +77,10 @@ def statements(quick: bool) -> Iterator[Cell]:
 
 
 def static(quick: bool) -> Iterator[Cell]:
-    """The free field against Eason and Shield's exact value, which an upper bound may not undercut."""
+    """The finite-element field against Eason and Shield's exact value, which an upper bound may not undercut."""
     if not quick:
         upper = la.solve(clay_case(0), "circle-field", time_limit=3600).upper
         yield Cell("circle-field", "N max at k = 0", "6.05", upper, (0.0, 0.005))
-
-
-def safe_side(quick: bool) -> Iterator[Cell]:
-    """Points of the N–V and N–M diagrams: a lower bound, against the families' upper bound on the same path.
-
-    With k = 1 and F = 0.25 no depth slides by itself, so all the ground is shaken, as in the paper.
-    """
-    for shear, lever in () if quick else ((0.1, 0.0), (0.3, 0.0), (0.0, 0.15), (0.0, 0.3)):
-        case = clay_case(1, kh=0.25, extent=None, vertical=1.0, horizontal=shear, moment=2 * lever)
-        family = la.solve(case, "circle-families").answer()
-        bracket = la.solve(case, "bounds", gap=0.1, time_limit=_BRACKET_TIME)
-        lower, upper = bracket.lower or math.nan, family.capacity or math.nan
-        least = max(upper / (bracket.upper or math.inf) - 1, 0.0)
-        note = f"The best family lies from {100 * least:.0f} to {100 * (upper / lower - 1):.0f} % above the truth."
-        yield Cell(f"V / N = {shear:g}, M / N = {lever:g}", "N", upper, lower, (1.0, 0.0), note=note)
 
 
 def shares(k: int, vertical: float, inertia: float, headings: Floats) -> Floats:
