@@ -1,4 +1,4 @@
-"""Legitimate ground on which a wrong bound or verdict is easy to give, each against its mirror image or plain statics."""
+"""Legitimate ground on which a wrong bound or verdict is easy to give, against its mirror image or plain statics."""
 
 import pytest
 

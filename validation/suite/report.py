@@ -96,15 +96,17 @@ def _evidence(papers: Sequence[tuple[Paper, Sequence[Outcome]]]) -> str:
     """A row for each table that judges the product."""
     rows = [
         [
+            paper.name,
             f"{each.name}: {each.title}",
             f"{each.counts['match']} of {len(each.cells) - each.counts['quoted']}",
             "UNEXPECTED" if each.surprises else "as expected",
         ]
-        for _, outcomes in papers
+        for paper, outcomes in papers
         for each in outcomes
         if not each.rows
     ]
-    return _table(("Check", "Values that agree", "Verdict"), rows)
+    head = ("Evidence", "Check", "Values that agree", "Verdict")
+    return f'<div class="words">{_table(head, rows)}</div>'
 
 
 def _differences(paper: Paper, outcomes: Sequence[Outcome]) -> Iterator[str]:
@@ -166,7 +168,9 @@ def _paper(number: int, paper: Paper, outcomes: Sequence[Outcome], quick: bool) 
             head, *rows = survey_rows(outcome)
             yield _folded(title, _table(head, rows), is_open=True)
             for draw in (each.draw for each in paper.surveys if each.name == outcome.name and each.draw):
-                yield _chart(Chart(f"The rows of {outcome.name}.", partial(_drawn, draw, outcome.rows)), quick)
+                yield _chart(
+                    Chart(f"{outcome.name}: the table above, as a chart.", partial(_drawn, draw, outcome.rows)), quick
+                )
         else:
             counts = ", ".join(f"{count} {verdict}" for verdict, count in outcome.counts.items() if count)
             yield _folded(f"{title} ({counts or 'no cells'})", _grid(outcome), is_open=bool(outcome.surprises))

@@ -29,6 +29,12 @@ _SURVEYED = {
     "c, φ, γ, kh = 0.15, set back": factor_case("Nc", 30, kh=0.15, slope_angle=20, slope_height=6, setback=1, **_SOIL),
 }
 _SURVEY_GAP = 0.03
+#: (label, factor, φ, roughness, exact value, gap)
+_CIRCLES = (
+    ("Nc, rough", "Nc", 0, 1, 6.05, 0.01),
+    ("Nc, smooth", "Nc", 0, 0, 5.69, 0.01),
+    ("Nγ, φ = 30°, rough", "Ngamma", 30, 1, 15.5, 0.05),
+)
 
 
 def clay(quick: bool) -> Iterator[Cell]:
@@ -62,6 +68,13 @@ def sand(base: str, quick: bool) -> Iterator[Cell]:
             yield from enclosing(f"φ = {angle:g}°", case, float(row["value"]), 0.03 if angle > 30 else 0.02, 1e-5)
 
 
+def circle(quick: bool) -> Iterator[Cell]:
+    """Values from stress characteristics, which are known to three figures."""
+    for label, name, angle, roughness, exact, gap in () if quick else _CIRCLES:
+        case = factor_case(name, angle, shape="circle", roughness=roughness)
+        yield from enclosing(label, case, exact, gap, 0.5 * 10.0 ** (math.floor(math.log10(exact)) - 2) / exact)
+
+
 def distances(quick: bool) -> Iterator[dict[str, str | float | None]]:
     """Each method in per cent above the upper bound, or below the lower; 0 inside, and None if it does not apply."""
     for label, case in list(_SURVEYED.items())[: 1 if quick else None]:
@@ -88,6 +101,7 @@ PAPER = Paper(
         Table("Weightless", "Nc and Nq with slope and kh, within 2 %", weightless, "exact, or gap asked"),
         Table("Smooth sand", "Nγ within 2 %, and 3 % at 40°", partial(sand, "smooth"), "exact, or gap asked"),
         Table("Rough sand", "Nγ within 2 %, and 3 % at 40°", partial(sand, "rough"), "exact, or gap asked"),
+        Table("Circle", "Nc within 1 % and Nγ within 5 %, in axial symmetry", circle, "exact, or gap asked"),
     ),
     surveys=(Survey("The papers' methods", "per cent above the upper bound, or below the lower", distances),),
 )

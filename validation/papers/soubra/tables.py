@@ -16,7 +16,7 @@ from validation.suite.paper import read_rows
 STRAY_COSINE = Slip(
     "A stray cos α on the fan's inertia",
     "M1's Nγ for kh > 0, and its angles, come back when f4, the inertia of the fan, is multiplied by cos α. The "
-    "printed factors lie up to 20 % above what the mechanism gives, which is the unsafe side.",
+    "printed factors lie up to 19 % above what the mechanism gives, which is the unsafe side.",
 )
 CUT_SHORT = Slip(
     "Cut short, not rounded", "The last digit is that of the right value with its tail dropped.", rounding=True
