@@ -128,7 +128,9 @@ def _draw_plane(axes: Axes, envelope: Envelope, plane: Plane, dimensionless: boo
 def _legend(envelope: Envelope, shown: Sequence[Diagram], panels: Sequence[Axes], dimensionless: bool) -> list[Artist]:
     styles = _styles(name for each in envelope.diagrams for name in each.mechanisms)
     governing, dashes = {name for each in shown for name in each.mechanisms}, _dashes(envelope)
-    keys: list[Artist] = [Line2D([], [], label=name, **style) for name, style in styles.items() if name in governing]
+    keys: list[Artist] = [
+        Line2D([], [], label=_label(name), **each) for name, each in styles.items() if name in governing
+    ]
     keys += [Line2D([], [], color=INK, ls=(0, dashes[kh]), label=_level(envelope, kh, dimensionless)) for kh in dashes]
     keys += [Line2D([], [], label=f"{name} (estimate)", **style) for name, style in _formula_styles(envelope).items()]
     keys += [Patch(color=_SAFE, alpha=0.3, label="inner boundary")] * any(len(each.inner) for each in shown)
@@ -213,9 +215,14 @@ def _formula_styles(envelope: Envelope) -> dict[str, dict[str, Any]]:
     return {name: {**style, "marker": marker} for name, marker in zip(names, cycle(_MARKERS))}
 
 
+def _label(mechanism: str) -> str:
+    """In earthquake engineering the free field is another thing, so a legend does not use that stored name."""
+    return "finite-element field" if mechanism == "free field" else mechanism
+
+
 def _keys(mechanisms: Iterable[str]) -> list[Artist]:
     shown = set(mechanisms)
-    return [Patch(color=colour, label=name) for name, colour in _colours(shown).items() if name in shown]
+    return [Patch(color=colour, label=_label(name)) for name, colour in _colours(shown).items() if name in shown]
 
 
 def _level(envelope: Envelope, kh: float, dimensionless: bool) -> str:

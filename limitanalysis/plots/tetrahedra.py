@@ -65,7 +65,7 @@ def _draw_cut(axes: Axes, case: Case, answer: Answer) -> None:
     shaded = _draw_ground(axes, case, block, triangles[shown], values[shown])
     for each in shaded:
         each.set(cmap=colours, norm=Normalize(0, 1.5 if isinstance(field, VelocityField) else 1))
-    colour_scale(axes, shaded[0])
+    colour_scale(axes, shaded[0], "max" if values.max() > shaded[0].norm.vmax * 1.01 else "neither")
     _draw_footing(axes, case, answer.capacity)
     letter(axes, label)
 

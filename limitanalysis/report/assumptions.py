@@ -71,11 +71,11 @@ def _footing(case: Case, loaded: bool) -> Iterator[str]:
     per = case.force_unit.removeprefix(case.unit_system.force)
     held = [f"a horizontal force of {horizontal:g} {case.force_unit}"] * bool(horizontal)
     held += [f"a moment of {moment:g} {case.unit_system.moment}{per}"] * bool(moment)
+    lever = f"at an eccentricity of {case.lever:.4g} {case.unit_system.length}" if case.lever else "at the centre"
+    shear = f"a horizontal force of {case.shear_ratio:.4g} V, which includes any inertia of the structure"
     yield (
-        f"As the vertical force V grows, it carries a horizontal force of {case.shear_ratio:.4g} V, which includes any "
-        f"inertia of the structure, at an eccentricity of {case.lever:.4g} {case.unit_system.length}."
-        + f" The footing also carries {' and '.join(held)}, held as given."
-        * bool(held)
+        f"The vertical force V acts {lever} and grows to collapse{f', with {shear}' * bool(case.shear_ratio)}."
+        + f" The footing also carries {' and '.join(held)}, held as given." * bool(held)
     )
 
 
@@ -83,9 +83,9 @@ def _earthquake(case: Case) -> Iterator[str]:
     seismic = case.seismic
     if seismic.kh or seismic.kv or case.structure_kh:
         yield (
-            f"The earthquake is pseudo-static: kh = {seismic.kh:g} acts towards +x on the total weight of the soil and "
-            f"the surcharge, and weights are multiplied by 1 − kv = {1 - seismic.kv:g}. There is no amplification, "
-            "permanent displacement, excess pore pressure or liquefaction."
+            f"The earthquake is pseudo-static: kh = {seismic.kh:g}, positive towards +x, acts on the total weight of "
+            f"the soil and the surcharge, and weights are multiplied by 1 − kv = {1 - seismic.kv:g}. There is no "
+            "amplification, permanent displacement, excess pore pressure or liquefaction."
         )
     else:
         yield "The case as given has no earthquake."

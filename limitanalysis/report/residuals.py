@@ -52,8 +52,8 @@ def residual_summary(trials: dict[str, Result]) -> Table:
         found = answer.details.get("residuals", {}) | answer.details.get("balance", {})
         values = [_small(found[key]) if key in found else "–" for key in ("equilibrium", "yield", "flow_residual")]
         rows += [[label, f"{answer.method}, {answer.kind}", *values]] * bool(found)
-    head = [f"Out of balance ({case.force_unit})", f"Excess of stress ({case.unit_system.stress})", "Flow rule"]
-    return Table("", ["Solve", "Field", *head], rows)
+    head = [f"Out of balance ({case.force_unit})", f"Excess of stress ({case.unit_system.stress})"]
+    return Table("", ["Solve", "Field", *head, "Residual of the flow rule"], rows)
 
 
 def _small(value: float) -> str:

@@ -62,6 +62,6 @@ def warnings(result: Result) -> Iterator[str]:
     leans = np.array([shear, case.lever, *case.held_load, *-np.diff(ground[:, 1])])
     if (leans * case.seismic.kh < -1e-9).any():
         yield (
-            f"seismic.kh = {case.seismic.kh:g} acts against the lean of the load or of a slope. An earthquake acts both "
-            f"ways, so solve kh = {-case.seismic.kh:g} too."
+            f"seismic.kh = {case.seismic.kh:g} acts against the lean of the load or of a slope. An earthquake acts "
+            f"both ways, so solve kh = {-case.seismic.kh:g} too."
         )
