@@ -1,5 +1,6 @@
 """Remake every picture in docs/images, or those that are named: python docs/make_pictures.py [NAME ...]."""
 
+import math
 import runpy
 import sys
 import tempfile
@@ -47,6 +48,14 @@ def fan(path: Path) -> None:
     la.upper_bound(slope, la.Mechanism([first, *la.fan_blocks(edge, line, 12), last])).plot(path)
 
 
+def zone(path: Path) -> None:
+    case, edge = la.Case({"width": 2.0}, {"cohesion": 1, "friction_angle": 30}), (1, 0)
+    active = la.wedge((-1, 0), edge, 60, 60)
+    spiral = la.log_spiral(edge, active.exterior.coords[1], sweep=90, pitch=30)
+    passive = Polygon([edge, spiral.end, (2 * spiral.end[0] - 1, 0)])
+    la.upper_bound(case, la.Mechanism([active, passive], [spiral], zones=[Polygon([edge, *spiral.points])])).plot(path)
+
+
 def improve(path: Path) -> None:
     case = la.Case({"width": 2}, {"friction_angle": 30, "unit_weight": 1})
     sketch = la.Mechanism([Polygon([(-1, 0), (1, 0), (1, -2)]), Polygon([(1, 0), (1, -2), (8, 0)])])
@@ -54,7 +63,7 @@ def improve(path: Path) -> None:
     results = {"The sketch": la.upper_bound(case, sketch), "Improved": la.improve(case, sketch, time_limit=240)}
     for axes, (name, result) in zip(figure.subplots(1, 2), results.items(), strict=True):
         result.plot(ax=axes, show="mechanism")
-        axes.set_title(f"{name}: Nγ is at most {result.upper:.1f}")
+        axes.set_title(f"{name}: Nγ is at most {math.ceil(10 * result.upper) / 10}")
     save(figure, path)
 
 
@@ -75,6 +84,7 @@ PICTURES: dict[str, Callable[[Path], object]] = {
     "circle-field": partial(solved, "tank_on_clay", "circle-field", 0.05),
     "published-slip-surfaces": partial(solved, "footing_near_slope", "sarma-chen", 0.05),
     "fan": fan,
+    "zone": zone,
     **{source.stem: partial(script, source) for source in sorted(EXAMPLES.glob("*.py"))},
     "improve": improve,
     "envelope-circle": lambda path: la.envelope(example("tank_on_clay"), "circle-families", kh=[0, 0.4, 0.8]).plot(
