@@ -63,9 +63,10 @@ def _draw_cut(axes: Axes, case: Case, answer: Answer) -> None:
         shown, label, colours = values >= 0, "Utilisation in the lower bound", "YlOrRd"
         block = _block(case, _outline(case)[None] * 3 - [0, 1.5 * case.given_footing.width, 0])
     shaded = _draw_ground(axes, case, block, triangles[shown], values[shown])
+    top = 1.5 if isinstance(field, VelocityField) else 1.0
     for each in shaded:
-        each.set(cmap=colours, norm=Normalize(0, 1.5 if isinstance(field, VelocityField) else 1))
-    colour_scale(axes, shaded[0], "max" if values.max() > shaded[0].norm.vmax * 1.01 else "neither")
+        each.set(cmap=colours, norm=Normalize(0, top))
+    colour_scale(axes, shaded[0], "max" if values.max() > 1.01 * top else "neither")
     _draw_footing(axes, case, answer.capacity)
     letter(axes, label)
 
