@@ -105,6 +105,18 @@ def test_the_check_agrees_with_the_program_in_any_ground(ground):
     assert upper(case, mechanism) == approx(solution.value * assembly.problem.stress, rel=1e-4)
 
 
+def test_a_jump_that_nearly_closes_between_its_ends_is_not_undercharged():
+    """The velocity is ((1 + 2y)², 1). With a cut-off, a jump dissipates c times its size less its opening."""
+    problem = Problem.of(clay(tension_cutoff=True))
+    layout = layout_of(la.Mechanism(zones=[Polygon([EDGE, (1, -1), (2, 0)])]), problem, loaded=False)
+    y = problem.to_case(bernstein.places(2) @ layout.nodes[layout.triangles])[..., 1]
+    field = np.linalg.solve(bernstein.basis(2, bernstein.places(2)), np.stack([(1 + 2 * y) ** 2, 1 + 0 * y], axis=-1))
+    found = check(layout, problem, np.zeros((layout.blocks + 3, 3)), np.zeros((len(layout.bodies), 3, 2)), field)
+    upright = found.dissipation[np.ptp(layout.ends[..., 0], axis=1) < 1e-9].sum() * problem.length * problem.stress
+    opening = np.linspace(-1, 1, 1001) ** 2
+    assert not found.balance.admissible or upright >= 0.99 * (np.hypot(opening, 1) - opening).mean()
+
+
 def test_a_block_may_turn_against_a_zone():
     line = la.arc((1, 0.6), (-1, 0), 180).to_surface(clay().profile)
     scoop = Polygon(line.points)

@@ -67,7 +67,10 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shea
         straight = _chord_integral(power, cohesion) * length(slopes[edges, 0])
         if layout.sheared[edges].any():
             # A quadratic jump is a blend of its coefficients, each of which has its centroid at a quarter point.
-            blended = each.law.jump_power(_TO_BERNSTEIN @ taken[:, :: _INTERVALS // 2], tangents[edges, :3])[0]
+            blended, short = each.law.jump_power(_TO_BERNSTEIN @ taken[:, :: _INTERVALS // 2], tangents[edges, :3])
+            # The power is convex only where the flow rule holds, so the coefficients must obey it too.
+            short = short @ bernstein.basis(2, bernstein.edge_places(_INTERVALS)).T
+            miss = np.where(layout.sheared[edges, None], np.maximum(miss, short), miss)
             blended = (blended * cohesion[:, _INTERVALS // 4 : -1 : _INTERVALS // 4]).mean(axis=1)
             straight = np.where(layout.sheared[edges], blended * length(slopes[edges, 0]), straight)
         dissipation[edges] += np.where(layout.curved[edges], curved, straight)
