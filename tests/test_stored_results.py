@@ -20,6 +20,7 @@ from limitanalysis.cone.duality import with_duals
 from limitanalysis.cone.program import Program
 from limitanalysis.files.archive import digest_of, read_arrays, write_arrays
 from limitanalysis.files.result_file import document_digest, result_of
+from limitanalysis.results.result import Answer
 from limitanalysis.studies.stored.folder import check
 
 STRIP, DISC = {"width": 2.0}, {"width": 2.0, "shape": "circle"}
@@ -217,6 +218,44 @@ def idle(content, arrays):
 def test_a_forgery_fails_on_its_mechanics(name, change, words, stored):
     found = refusal(edit(stored(name), change))
     assert re.search(words, found) and "edited" not in found
+
+
+def test_the_least_load_that_holds_a_pad_down_is_verified(tmp_path):
+    """A moment of 10 kNm tips a base 2 m wide under less than 10 kN, whatever its shape."""
+    case = la.Case({"width": 2.0, "shape": "square"}, CLAY, load={"moment": 10.0, "hold": ["moment"]})
+    for least, verdict in ((10 / 4, "verified"), (10.01 / 4, "not checked")):
+        answer = Answer("bounds", "lower", None, "failed", details={"least": {"lower": least, "upper": None}})
+        la.Result(case, (answer,)).save(tmp_path)
+        assert check(tmp_path).verdict == verdict
+
+
+def test_blocks_beside_a_pad_are_stored_and_those_under_it_prove_nothing(stored, tmp_path):
+    """Clay slides below the depth c / (γ kh), which is 1.9 m."""
+    ground = {"ground": {"bedrock_depth": 10.0}, "seismic": {"kh": 0.3}}
+    la.solve(la.Case({"width": 2.0, "shape": "square"}, {**CLAY, "unit_weight": 18.0}, **ground)).save(tmp_path)
+    read = la.read_result(tmp_path)
+    assert read.status == "ground_unstable" and read.mechanism
+    assert "of a strip" in refusal(edit(stored("spiral"), setting("case", "footing", "shape", to="square")))
+
+
+@pytest.mark.parametrize(
+    ("soil", "angle", "kv"),
+    [({"cohesion": 15.0}, 90.0, 0.5), ({"friction_angle": 30.0, "pore_pressure_ratio": 0.5}, 20.0, -0.9)],
+)
+def test_ground_that_only_kv_holds_up_is_verified_to_fail(soil, angle, kv, tmp_path):
+    """The cut has γH/c = 5.3, and fails above 3.83. The wet sand slides above about half its friction angle."""
+    ground = {"slope_angle": angle, "slope_height": 4.0, "setback": 8.0}
+    result = la.solve(la.Case(STRIP, {**soil, "unit_weight": 20.0}, ground=ground, seismic={"kv": kv}))
+    result.save(tmp_path)
+    assert "no earthquake" in result.answer().note and check(tmp_path).verdict == "verified"
+
+
+def test_a_slide_in_the_footings_place_is_no_proof_of_failure(tmp_path):
+    """The surcharge would slide, but the footing stands in its place and bears (2 + π) c."""
+    shaking = {"kh": 0.2, "kh_structure": 0.0}
+    case = la.Case(STRIP, CLAY, surcharge={"from_x": -0.5, "to_x": 0.5, "pressure": 100.0}, seismic=shaking)
+    la.Result(case, (Answer("bounds", "upper", 0.0, "ground_unstable"),)).save(tmp_path)
+    assert check(tmp_path).verdict == "not checked"
 
 
 def test_a_summary_must_follow_from_its_answers(stored):

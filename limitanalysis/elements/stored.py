@@ -34,7 +34,7 @@ def _of_mesh(meshed: Meshed) -> dict[str, Any]:
         "goal": box.goal,
         "box": [box.left, box.right, box.bottom],
         "revolves": box.kinematics.revolves,
-        "still": not box.problem.case.seismic.kh,
+        "still": not (box.problem.case.seismic.kh or box.problem.case.seismic.kv),
     }
     return where | {"points": mesh.points, "triangles": mesh.triangles, "zones": mesh.regions}
 
@@ -45,7 +45,7 @@ def _meshed(case: Case, arrays: Arrays) -> Meshed:
     shape = "circle" if kinematics.revolves else "strip"
     require(not kinematics.revolves if goal == "ground" else case.given_footing.shape == shape, f"it is of a {shape}")
     # Only the ground by itself is ever judged before the earthquake.
-    state = case.with_values(kh=0) if goal == "ground" and arrays.flag("still") and case.seismic.kh else case
+    state = case.with_values(kh=0, kv=0) if goal == "ground" and arrays.flag("still") else case
     problem = Problem.of(state, loaded=goal != "ground")
     if kinematics.revolves:
         require(not axial.asymmetries(case), "the case has no axial symmetry")
@@ -151,7 +151,7 @@ def _restore_stresses(case: Case, arrays: Arrays) -> tuple[StressField, Proof]:
     proofs = {
         "greatest": Proof(lower=pressure, borne=pressure),
         "least": Proof(borne=max(-pressure, 0.0)),
-        "ground": Proof(stands=bound.value >= 1 and problem.case.seismic.kh == case.seismic.kh),
+        "ground": Proof(stands=bound.value >= 1 and problem.case.seismic == case.seismic),
     }
     return StressField(bound), proofs[goal]
 

@@ -6,11 +6,13 @@ import numpy as np
 import shapely
 
 from geometry.curves import Curve
+from geometry.layout import FOOTING
 from geometry.mechanism import Mechanism
 from limitanalysis.case.case import Case
-from limitanalysis.mechanisms.bound import layout_of, problem_of
+from limitanalysis.mechanisms.bound import layout_of
 from limitanalysis.mechanisms.check import check
 from limitanalysis.mechanisms.field import BlockField
+from limitanalysis.problem.problem import Problem
 from limitanalysis.results.proof import Arrays, Proof, Storage, require
 
 
@@ -47,9 +49,12 @@ def _store(field: BlockField) -> dict[str, Any]:
 
 
 def _restore(case: Case, arrays: Arrays) -> tuple[BlockField, Proof]:
-    problem, mechanism = problem_of(case), restore_shapes(arrays)
+    problem, mechanism = Problem.of(case), restore_shapes(arrays)
     # The joints are found again from the shapes, which must lie in the soil without overlapping.
     layout, footing = layout_of(mechanism, problem, loaded=False), arrays.floats("footing", 3)
+    # Blocks go on all along z. Beside a pad or a tank they can show that the ground fails, and nothing more.
+    plane = case.given_footing.shape == "strip"
+    require(plane or not (layout.bodies[:, 1] == FOOTING).any(), "it is of a strip")
     require(problem.turns or not footing[2], "its footing turns, and footing.rotation is false")
     count = len(layout.triangles)
     shearing = arrays.floats("shearing", count, 6, 2) if count else np.empty((0, 6, 2))
@@ -58,7 +63,8 @@ def _restore(case: Case, arrays: Arrays) -> tuple[BlockField, Proof]:
     checked = check(layout, problem, motions, arrays.floats("parts", edges, 3 if count else 2, 2), shearing)
     require(checked.balance.admissible, "its velocities are not kinematically admissible")
     forces = arrays.floats("forces", edges, 2) / (problem.stress * problem.length)
-    return BlockField.of(mechanism, layout, problem, motions, forces, checked), checked.balance.proof()
+    proof = checked.balance.proof() if plane else Proof(unstable=checked.balance.fails_ground)
+    return BlockField.of(mechanism, layout, problem, motions, forces, checked), proof
 
 
 BLOCKS = Storage(_store, _restore)
