@@ -46,6 +46,18 @@ def test_sound_fields_pass():
     assert check_velocities(*velocities(), 0).balance.admissible
 
 
+@pytest.mark.parametrize("length", [2 + 4e-16, 2 + 2e-7, 2 - 1e-3, 14 / 3 + 1e-9, 14 / 3 - 1e-9])
+def test_a_rectangle_of_any_proportions_has_no_slivers(length):
+    meshed = replace(mesh_of(SQUARE.with_values(shape="rectangle", length=length)), slices=3)
+    assert meshed.mesh.volumes.min() > 1e-6 and covers(meshed.stressed, whole=True)
+
+
+def test_a_rectangle_that_is_a_square_but_for_rounding_bears_as_much():
+    """A rough square on clay bears more than a strip's 2 + π, and less than the 6.05 of a circle."""
+    case = la.Case({"shape": "rectangle", "width": 0.3, "length": 3 * 0.1}, {"cohesion": 1})
+    assert 5.14 < solve_lower(mesh_of(case), lambda: False, 0.01).value < 6.05
+
+
 def test_a_load_that_the_base_does_not_carry():
     body, field = stresses()
     assert check_stresses(body, replace(field, load=field.load + 0.1), 0).unbalanced.sum() == pytest.approx(0.1, 1e-3)

@@ -16,6 +16,8 @@ from geometry.solids import swept_tetrahedra
 
 #: Along a rectangle's side, slices are spaced as the distance from the corner plus this many shorter half-sides.
 _CORNER = 3.0
+#: Two slices start from one point if they would start within this share of the shorter half-side: less makes slivers.
+_SAME_START = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,9 @@ class Plan:
             for side, span, count in zip((half_z, half_x), spans, counts, strict=True)
         )
         outline = np.array([(half_x, z) for z in first] + [(x, half_z) for x in second[-2::-1] if not eighth])
-        starts = np.minimum(outline, np.array([half_x, half_z]) - short)
+        ridge = np.array([half_x, half_z]) - short
+        ridge *= ridge > _SAME_START * short
+        starts = np.where(outline > ridge - _SAME_START * short * (outline > 0), ridge, outline)
         return cls(starts, ((outline - starts) / short).round(14), int(counts[0]))
 
     def at(self, r: float) -> Floats:
