@@ -2,8 +2,8 @@
 
     python benchmarks/campaign.py [hard|sections] [FIRST LAST]
 
-A case of hard ground is solved to a gap of 5 % on one core. A surveyed section, and the relatives of both, are solved to
-20 %: the same ground with a layer split, mirrored, scaled and in other units, often in a far larger box; stronger
+A case of hard ground is solved to a gap of 5 % on one core. A surveyed section, and the relatives of both, are solved
+to 20 %: the same ground with a layer split, mirrored, scaled and in other units, often in a far larger box; stronger
 ground; and no earthquake.
 """
 

@@ -1,8 +1,9 @@
-"""Legitimate ground on which a wrong bound or verdict is easy to give, each against its mirror image or plain statics."""
+"""Legitimate ground on which a wrong bound or verdict is easy to give, against its mirror image or plain statics."""
 
 import pytest
 
 import limitanalysis as la
+from limitanalysis.results.result import Answer
 
 SAND = {"friction_angle": 30, "unit_weight": 18}
 
@@ -78,3 +79,17 @@ def test_soil_that_is_weightless_by_mistake():
     with pytest.raises(la.InputError, match=r"needs soil\.unit_weight"):
         la.Case({"width": 1}, soil | {"pore_pressure_ratio": 0.5})
     assert "weightless" in solved(la.Case({"width": 1}, soil), 1.0).warnings[0]
+
+
+def test_a_load_below_the_capacity_is_told_why_it_is_not_shown_to_be_borne():
+    case = la.Case({"width": 1}, {"cohesion": 10}, load={"vertical": 25})
+    result = la.Result(case, (Answer("bounds", "lower", 50.0), Answer("bounds", "upper", 53.0)))
+    assert result.bears is None and "enough to hold the base down" in result.warnings[0]
+
+
+def test_an_upper_bound_that_was_not_needed_says_so(monkeypatch):
+    bracket = [Answer("bounds", "lower", 50.0), Answer("bounds", "upper", None, "failed")]
+    monkeypatch.setattr("limitanalysis.elements.method.bounds", lambda *_: bracket)
+    monkeypatch.setattr("limitanalysis.circle.methods.families", lambda *_: [Answer("circle-families", "upper", 60.0)])
+    result = solved(la.Case({"shape": "circle", "width": 2}, {"cohesion": 10}, load={"eccentricity": 0.1}))
+    assert (result.lower, result.upper) == (50, 60) and "none was needed" in str(result)

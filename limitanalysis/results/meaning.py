@@ -55,6 +55,8 @@ def warnings(result: Result) -> Iterator[str]:
         yield f"The footing fails: {_working(result)} is at least {times} times the capacity."
     elif pressure and result.bears is False:
         yield f"The footing fails: {_working(result)} is less than the least load that holds it down."
+    elif pressure and result.bears is None and pressure <= (result.lower or 0.0):
+        yield f"{_working(result)} is below the capacity, but is not shown to be enough to hold the base down."
     elif pressure and result.bears is None and (result.lower or result.upper):
         yield f"{_working(result)} is not shown to be borne: the factor on load is {_factors(result)}."
     ground = case.profile.ground
@@ -62,6 +64,6 @@ def warnings(result: Result) -> Iterator[str]:
     leans = np.array([shear, case.lever, *case.held_load, *-np.diff(ground[:, 1])])
     if (leans * case.seismic.kh < -1e-9).any():
         yield (
-            f"seismic.kh = {case.seismic.kh:g} acts against the lean of the load or of a slope. An earthquake acts both "
-            f"ways, so solve kh = {-case.seismic.kh:g} too."
+            f"seismic.kh = {case.seismic.kh:g} acts against the lean of the load or of a slope. An earthquake acts "
+            f"both ways, so solve kh = {-case.seismic.kh:g} too."
         )

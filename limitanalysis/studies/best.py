@@ -40,11 +40,17 @@ def best_bounds(case: Case, settings: Settings) -> Result:
     if not answers:
         raise NotApplicable(f"no method applies: {'; '.join(dict.fromkeys(skipped.values()))}")
     if _is_settled(Result(case, tuple(answers)), settings):
-        # Another method may have closed the gap that the bracket missed.
-        answers = [replace(a, warnings=tuple(w for w in a.warnings if not w.startswith("The gap of"))) for a in answers]
+        answers = [_settled(answer) for answer in answers]
     if "bounds" not in skipped:
         skipped = {name: reason for name, reason in skipped.items() if reason == "interrupted"}
     return Result(case, tuple(answers), skipped)
+
+
+def _settled(answer: Answer) -> Answer:
+    """Another method may have closed the gap that the bracket missed, or closed it before its upper bound was found."""
+    spared = (answer.method, answer.kind, answer.status) == ("bounds", "upper", "failed")
+    note = "it gave no upper bound, and none was needed: another method's meets the gap." if spared else answer.note
+    return replace(answer, note=note, warnings=tuple(w for w in answer.warnings if not w.startswith("The gap of")))
 
 
 def _is_settled(found: Result, settings: Settings) -> bool:
