@@ -73,7 +73,7 @@ class LowerProgram:
 
     def _balance(self, values: Floats, columns: Integers, dead: Floats, wanted: Flags) -> tuple[Integers, Batch]:
         """``values`` @ stresses + factor × ``dead`` = 0, at the wanted coefficients of each simplex."""
-        item, place = np.nonzero(wanted & ((columns != FIXED).any(axis=2) | dead.any(axis=1)[:, None]))
+        item, place = np.nonzero(wanted & ((columns != FIXED).any(axis=2) | dead[:, None].any(axis=2)))
         values, columns, dead = values[item], columns[item, place], dead[item]
         if self.factor[0] == FIXED:
             return item, self.program.constrain("zero", values, columns, dead)
