@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import limitanalysis as la
+from geometry import bernstein
 from limitanalysis.cone.program import Program
 from limitanalysis.cone.solver import solve_directly
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.adapt import gap_shares
 from limitanalysis.elements.axial import RINGS, STRATEGY
 from limitanalysis.elements.check import check_stresses, check_velocities

@@ -9,8 +9,8 @@ from pytest import approx
 from sites import clay, strip
 
 import limitanalysis as la
+from geometry import bernstein
 from limitanalysis.cone import solver
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.adapt import gap_shares, refined
 from limitanalysis.elements.box import Box
 from limitanalysis.elements.check import check_stresses, check_velocities

@@ -14,8 +14,8 @@ from shapely import Polygon, box
 from sites import clay, sand, strip, two_wedges
 
 import limitanalysis as la
+from geometry import bernstein
 from limitanalysis.cone import solver
-from limitanalysis.elements import bernstein
 from limitanalysis.mechanisms.bound import layout_of
 from limitanalysis.mechanisms.check import check
 from limitanalysis.mechanisms.program import Assembly

@@ -102,6 +102,21 @@ class Mesh:
         """Of each edge."""
         return length(self.vectors)
 
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.polygons(self.corners))
+
+    def locate(self, points: Floats) -> tuple[Integers, Floats]:
+        """The triangle that holds each point of the mesh, and the point's barycentric coordinates in it."""
+        point, host = self._tree.query(shapely.points(points))
+        missed = np.setdiff1d(np.arange(len(points)), point)
+        point, host = np.r_[point, missed], np.r_[host, self._tree.nearest(shapely.points(points[missed]))]
+        places = np.einsum("nix,nx->ni", self.gradients[host], points[point] - self.corners[host, 0])
+        places[:, 0] += 1
+        order = np.lexsort((-places.min(axis=1), point))
+        best = order[np.unique(point[order], return_index=True)[1]]
+        return host[best], places[best]
+
     def split(self, marked: Flags, rank: Ranking, at: Floats | float = 0.5) -> tuple["Mesh", Integers]:
         """Put a node on each marked edge, a fraction ``at`` along. Returns the mesh and each triangle's ancestor.
 
@@ -143,11 +158,11 @@ class Mesh:
             )
         return mesh
 
-    def flipped(self, kept: Integers | None = None, metric: Floats | None = None) -> "Mesh":
+    def flipped(self, kept: Integers | None = None, metric: Floats | None = None, margin: float = 2.0) -> "Mesh":
         """Flip edges until the mesh is Delaunay, but for those between regions and those at the nodes ``kept``.
 
-        With a ``metric`` (triangles, 2, 2), angles are measured in it, and only clearly bad edges are flipped.
-        Triangles keep their numbers.
+        With a ``metric`` (triangles, 2, 2), angles are measured in it, and an edge is flipped only if the cotangents
+        of the two that face it fall short by the ``margin``. Triangles keep their numbers.
         """
         mesh, free = self, np.zeros(len(self.points), dtype=bool)
         free[self.boundaries.get("surface", [])] = True
@@ -157,7 +172,7 @@ class Mesh:
             a, b, c = np.take_along_axis(mesh.triangles[pairs[:, 0]], (corner[:, :1] + np.arange(3)) % 3, 1).T
             d = mesh.triangles[pairs[:, 1], (corner[:, 1] + 2) % 3]
             tensor = np.eye(2) if metric is None else metric[pairs].mean(axis=1)
-            least = 1e-6 if metric is None else 2 * np.sqrt(np.linalg.det(tensor))
+            least = 1e-6 if metric is None else margin * np.sqrt(np.linalg.det(tensor))
             pa, pb, pc, pd = mesh.points[[a, b, c, d]]
             gain = -_cotangent(pa - pc, pb - pc, tensor) - _cotangent(pb - pd, pa - pd, tensor)
             # A triangle with two sides on a free surface could carry its weight only as a flat arch.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.solids import grid_triangles, small_triangles, swept_tetrahedra
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.revolved.check import strain_rates
 from limitanalysis.elements.revolved.space import Flow, inner_nodes
 from limitanalysis.mechanisms.families.salencon import zones

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.mesh.simplex import Mesh
 from geometry.solids import meridian_boundaries
 from limitanalysis.case.case import Case
 from limitanalysis.circle import bounds
 from limitanalysis.circle.collapse import FREE_FIELD, Collapse
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.revolved.check import NotAdmissible, recompute
 from limitanalysis.elements.revolved.space import DEGREE, Flow, Space
 from limitanalysis.mechanisms.families.salencon.catalogue import FAMILIES

@@ -44,7 +44,10 @@ class Effort:
     equilibrate: bool = True
     factorisation: str = "qdldl"  #: or "faer", which is faster where there is much fill, as in 3D
     iterations: int = 200
-    cost_scale: float = 1.0  #: the solver's tolerances have a floor, which is too coarse for very small costs
+    #: Factors on the multipliers and on the unknowns. The solver starts from values of about one, and its tolerances
+    #: have a floor, so it needs fewer iterations when the solution is of that size too.
+    cost_scale: float = 1.0
+    offset_scale: float = 1.0
 
 
 _DEFAULT_EFFORT = Effort()
@@ -193,12 +196,13 @@ def _collect(program: Program, status: Any, unknowns: Any, constraints: list[tup
 
 
 class _Accepted:
-    """Clarabel's solution at the true cost, under a status for which cvxpy unpacks the point."""
+    """Clarabel's solution at the true scale, under a status for which cvxpy unpacks the point."""
 
     status = "Solved"
 
-    def __init__(self, raw: Any, cost_scale: float) -> None:
-        self._raw, self.z, self.obj_val = raw, np.array(raw.z) / cost_scale, raw.obj_val / cost_scale
+    def __init__(self, raw: Any, effort: Effort) -> None:
+        self._raw, self.obj_val = raw, raw.obj_val / effort.cost_scale / effort.offset_scale
+        self.x, self.z = np.array(raw.x) / effort.offset_scale, np.array(raw.z) / effort.cost_scale
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._raw, name)
@@ -222,10 +226,10 @@ def _clarabel(
     settings.chordal_decomposition_enable = False
     nothing = sparse.csc_matrix((len(cost), len(cost)))
     solver = clarabel.DefaultSolver(
-        nothing, cost * effort.cost_scale, sparse.csc_matrix(matrix), offset, cones, settings
+        nothing, cost * effort.cost_scale, sparse.csc_matrix(matrix), offset * effort.offset_scale, cones, settings
     )
     if stop is not None:
         solver.set_termination_callback(lambda _: bool(stop()))
     raw = solver.solve()
     stalled = "inaccurate" if np.isfinite(raw.x).all() and raw.r_prim < 1e-4 else "failed"
-    return _Accepted(raw, effort.cost_scale), _STATUSES.get(str(raw.status), stalled)
+    return _Accepted(raw, effort), _STATUSES.get(str(raw.status), stalled)

@@ -1,32 +1,30 @@
-"""Where the gap between the bounds comes from, and the finer mesh that narrows it."""
+"""Where each bound's error comes from, and the mesh that lessens it. The two bounds want different meshes.
+
+Most of the error comes from imposing a cone on the coefficients of a field whose principal directions turn. So the
+stress wants rays along which they do not turn. The velocity wants those too, and thin triangles along its shear bands.
+"""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
+from geometry import bernstein
+from geometry.mesh.remesh import remeshed
 from geometry.mesh.simplex import Mesh
 from geometry.plane import Floats, Integers, length
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
 from limitanalysis.elements.strategy import Strategy
-from limitanalysis.elements.tractions import tractions
 
 #: No edge is split below this length, in widths.
 _SHORTEST = 2e-5
 _SPREAD = 0.1
-
-
-def gap_shares(upper: Upper, lower: Lower) -> Floats:
-    """Each triangle's ∫ π(d) − σ : d, with the like terms on its edges. None is negative, and they sum to the gap."""
-    meshed, velocities, stress = upper.meshed, upper.checked, lower.checked.stress
-    mesh, degree, other = meshed.mesh, bernstein.degree_of(stress), bernstein.degree_of(velocities.field.soil)
-    power = (stress * (bernstein.products(degree, other - 1, 3) @ velocities.rates)).sum(axis=(1, 2))
-    borne = tractions(meshed.along_edges(stress)[0], meshed.axes[:, 1]) @ meshed.axes.mT
-    on_edges = (borne * (bernstein.products(degree, other, 2) @ velocities.jumps)).sum(axis=(1, 2))
-    edges = meshed.shared_out(velocities.edge_dissipation - mesh.lengths * on_edges)
-    return velocities.dissipation - mesh.areas * power + edges
+#: The fewest and most triangles that may take the place of one, in a new mesh for the velocity.
+_COARSEST, _FINEST = 0.1, 12.0
+#: The power of a triangle's squared size as which the velocity's error per area falls.
+_ORDER = 0.7
+_SAMPLES = bernstein.centroids(4)
 
 
 def deformation(bound: Upper | Lower) -> Floats:
@@ -51,27 +49,71 @@ def shares(values: Floats) -> Floats:
     return values / max(values.sum(), 1e-300)
 
 
-def priorities(meshed: Meshed, upper: Upper | None, lower: Lower | None) -> Floats:
-    """How much each triangle needs refining.
+def _slack(stress: Floats, flow: Floats) -> Floats:
+    """The power that is lost in each triangle because the stress stays inside its coefficients, which are at yield."""
+    degree = bernstein.degree_of(stress)
+    return (flow * (stress - stress.shape[1] * bernstein.products(degree, degree, 3) @ stress)).sum(axis=(1, 2))
 
-    The gap's shares are blind to a place that holds the lower bound down where the velocity field is at rest. So the
-    lower bound's multipliers are set against the upper bound's in the same way, and added.
+
+def _spread(meshed: Meshed, need: Floats) -> Floats:
+    """A sliver that is too stiff to deform shows no error of its own, but its neighbours do."""
+    return need + _SPREAD * meshed.shared_out(need[meshed.mesh.sides // 3].sum(axis=1) * meshed.inner)
+
+
+def _stress_need(lower: Lower) -> Floats:
+    """Each triangle's share of the error: its slack, and the jumps by which the principal directions turn at once."""
+    meshed, stress = lower.meshed, lower.checked.stress
+    if not math.isfinite(lower.value):
+        return deformation(lower) + outflow(lower)
+    jumps = (np.subtract(*meshed.along_edges(stress)) * np.subtract(*meshed.along_edges(lower.flow))).sum(axis=(1, 2))
+    jumps = meshed.shared_out(np.maximum(jumps, 0.0) * (meshed.inner & ~meshed.interfaces))
+    return shares(_slack(stress, lower.flow) + 0.3 * jumps) + 0.05 * deformation(lower) + outflow(lower)
+
+
+def _velocity_need(upper: Upper, lower: Lower | None) -> Floats:
+    """The slack; and the places where the stress field's multipliers show a collapse that this mesh is too stiff for."""
+    mesh, own = upper.meshed.mesh, deformation(upper)
+    need = shares(mesh.areas * _slack(upper.stresses, upper.checked.rates)) + 0.03 * own
+    if lower:
+        places = bernstein.centroids(2)
+        hosts = mesh.locate((places @ lower.meshed.mesh.corners).reshape(-1, 2))[0]
+        shown = np.bincount(hosts, deformation(lower).repeat(len(places)) / len(places), len(mesh))
+        need += UNSEEN[0] * np.maximum(shown - 3 * _spread(upper.meshed, own), 0.0)
+    return need
+
+
+UNSEEN = [0.3]
+
+
+def _unit(tensors: Floats) -> Floats:
+    return tensors / np.maximum(np.trace(tensors, axis1=1, axis2=2), 1e-300)[:, None, None]
+
+
+def _slopes(mesh: Mesh, field: Floats) -> Floats:
+    """(triangles, coefficients of one degree less, components, 2), but for a factor."""
+    return np.einsum("tpic,tix->tpcx", field[:, bernstein.parents(bernstein.degree_of(field))], mesh.gradients)
+
+
+def _turning(mesh: Mesh, field: Floats, shear: float, weights: Floats) -> Floats:
+    """(triangles, 2, 2): the mean of ∇θ ∇θᵀ, for a field's principal direction θ, scaled to a trace of one.
+
+    ``shear`` is the factor on the field's third component, and ``weights`` are the coefficients of its dual.
     """
-    if upper and lower and math.isfinite(lower.value):
-        stress = lower.checked.stress
-        guess = bernstein.basis(bernstein.degree_of(upper.stresses), bernstein.places(bernstein.degree_of(stress)))
-        unseen = ((stress - guess @ upper.stresses) * lower.flow).sum(axis=(1, 2))
-        return shares(gap_shares(upper, lower)) + 0.7 * shares(unseen) + outflow(lower)
-    found = [deformation(bound) for bound in (lower, upper) if bound]
-    return found[0] + 0.3 * found[-1] + (outflow(lower) if lower else 0) if found else np.ones(len(meshed.mesh))
+    degree, deviator = bernstein.degree_of(field), np.dstack([field[..., 0] - field[..., 1], shear * field[..., 2]])
+    values = bernstein.basis(degree, _SAMPLES) @ deviator
+    slopes = np.einsum("qp,tpcx->tqcx", bernstein.basis(degree - 1, _SAMPLES), _slopes(mesh, deviator))
+    sizes = length(values) + 1e-3 * length(values).max(axis=1, keepdims=True) + 1e-100
+    turns = (values[..., :1] * slopes[:, :, 1] - values[..., 1:] * slopes[:, :, 0]) / sizes[..., None]
+    dual = bernstein.basis(degree, _SAMPLES) @ weights
+    dual = np.hypot(dual[..., 0] - dual[..., 1], 2 / shear * dual[..., 2])
+    dual += 1e-3 * dual.max(axis=1, keepdims=True) + 1e-100
+    return _unit((turns * (dual / sizes)[..., None]).mT @ turns)
 
 
 def _variation(mesh: Mesh, field: Floats) -> Floats:
     """(triangles, 2, 2): the mean of ∇f ∇fᵀ over a field's components, scaled to a trace of one."""
-    parents = bernstein.parents(bernstein.degree_of(field))
-    gradient = np.einsum("tpic,tix->tpcx", field[:, parents], mesh.gradients).reshape(len(mesh), -1, 2)
-    tensor = gradient.mT @ gradient
-    return tensor / np.maximum(np.trace(tensor, axis1=1, axis2=2), 1e-300)[:, None, None]
+    slopes = _slopes(mesh, field).reshape(len(mesh), -1, 2)
+    return _unit(slopes.mT @ slopes)
 
 
 def _true_stress(lower: Lower) -> Floats:
@@ -84,23 +126,32 @@ def _true_stress(lower: Lower) -> Floats:
     return np.linalg.solve(values, values @ stress / meshed.kinematics.measure(points @ meshed.mesh.corners)[..., None])
 
 
-def _metric(mesh: Mesh, upper: Upper | None, lower: Lower | None) -> Floats:
-    """Lengths in it are long in the direction in which the fields change."""
-    metric = np.tile(0.02 * np.eye(2), (len(mesh), 1, 1))
-    if upper:
-        metric += _variation(mesh, upper.checked.rates)
+def for_stress(meshed: Meshed, lower: Lower | None, count: int, strategy: Strategy) -> Meshed:
+    """A finer mesh of about ``count`` triangles. None is taken away: the stress needs some that show no error."""
+    mesh = meshed.mesh
+    need, metric = np.ones(len(mesh)), np.tile(0.003 * np.eye(2), (len(mesh), 1, 1))
     if lower:
-        metric += 0.3 * _variation(mesh, _true_stress(lower))
-    return metric
+        need = _spread(meshed, _stress_need(lower))
+    if lower and strategy.stretched:
+        stress = _true_stress(lower)
+        metric += _turning(mesh, stress, 2.0, lower.flow) + 0.05 * _variation(mesh, stress)
+    return replace(meshed, mesh=halved(mesh, meshed.apexes, need, metric, count, strategy))
 
 
-def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int, strategy: Strategy) -> Meshed:
-    """A mesh of about ``count`` triangles."""
-    need = priorities(meshed, upper, lower)
-    # A sliver that is too stiff to deform shows no gap of its own, but its neighbours do.
-    need = need + _SPREAD * meshed.shared_out(need[meshed.mesh.sides // 3].sum(axis=1) * meshed.inner)
-    metric = _metric(meshed.mesh, *((upper, lower) if strategy.stretched else (None, None)))
-    return replace(meshed, mesh=halved(meshed.mesh, meshed.apexes, need, metric, count, strategy))
+def for_velocity(upper: Upper, lower: Lower | None, count: int) -> Meshed:
+    """A new mesh of about ``count`` triangles with equal errors. Ground at rest gives most of its own away."""
+    meshed, mesh, rates = upper.meshed, upper.meshed.mesh, upper.checked.rates
+    shapes = 0.01 * np.eye(2) + _variation(mesh, rates) + 0.4 * _turning(mesh, rates, 1.0, upper.stresses)
+    shapes /= np.sqrt(np.linalg.det(shapes))[:, None, None]
+    sizes = ((mesh.side_vectors @ shapes) * mesh.side_vectors).sum(axis=(1, 2))
+    need = _spread(meshed, _velocity_need(upper, lower)) + 1e-30
+    counts = shares(mesh.areas * (need / mesh.areas / sizes**_ORDER) ** (1 / (1 + _ORDER)))
+    scale = float(count)
+    for _ in range(20):
+        # The triangles that a corner or a narrow zone needs come on top of those that are asked for.
+        scale *= 0.93 * count / np.clip(scale * counts, _COARSEST, _FINEST).sum()
+    mesh, apexes = remeshed(mesh, meshed.apexes, np.clip(scale * counts, _COARSEST, _FINEST), shapes)
+    return replace(meshed, mesh=mesh, apexes=apexes)
 
 
 def halved(mesh: Mesh, apexes: Integers, need: Floats, metric: Floats, count: int, strategy: Strategy) -> Mesh:

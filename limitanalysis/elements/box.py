@@ -12,12 +12,12 @@ from typing import Literal
 import numpy as np
 import shapely
 
+from geometry import bernstein
 from geometry.mesh.generate import Apex, graded, under_line
 from geometry.mesh.simplex import Mesh
 from geometry.plane import Flags, Floats, Integers, length, turned
 from geometry.profile import REACH
 from geometry.survey import heights
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.kinematics import PLANE, Kinematics
 from limitanalysis.problem.faces import Faces, between_materials, faces
 from limitanalysis.problem.problem import Problem

@@ -78,11 +78,11 @@ def narrow(
 ) -> Bracket:
     """Refine until the target is met or time is up. The first pass always finishes, so that there is an answer."""
     meshed: Any = engine.first_mesh(start.scaled(strategy.box), strategy) if hasattr(start, "scaled") else start
-    bracket, growths = Bracket(engine, meshed), 0
+    bracket, growths, upper, lower = Bracket(engine, meshed), 0, None, None
     try:
         while True:
             started, bracket.meshed = settings.elapsed, meshed
-            upper, lower = _both(bracket, target, settings, strategy)
+            upper, lower = _both(bracket, target, settings, strategy, (upper, lower))
             spent = settings.elapsed - started
             if lower and math.isfinite(lower.value) and getattr(bracket.first_borne, "box", None) is not meshed.box:
                 bracket.first_borne = meshed
@@ -92,6 +92,7 @@ def narrow(
                 return bracket
             if growths < _MOST_GROWTHS and settings.remaining > spent and engine.is_confined(upper, lower):
                 meshed, growths = engine.first_mesh(meshed.box.scaled(_GROWTH), strategy), growths + 1
+                upper = lower = None
                 continue
             count = _next_count(bracket, spent, settings, strategy)
             if count == 0:
@@ -114,7 +115,7 @@ def narrow(
 
 
 def _both(
-    bracket: Bracket, target: Target, settings: Settings, strategy: Strategy
+    bracket: Bracket, target: Target, settings: Settings, strategy: Strategy, last: tuple[Any, Any]
 ) -> tuple[Bound | None, Bound | None]:
     """Solve in threads, which the solver lets run at once. This one stays free to hear Ctrl-C."""
     meshed, cancelled, first = bracket.meshed, threading.Event(), not bracket.history
@@ -127,7 +128,9 @@ def _both(
         return bracket.engine.solve_lower(meshed, strategy, stop, allowance, cap=target.cap)
 
     def find_upper() -> Any:
-        return None if stop() else bracket.engine.solve_upper(meshed, strategy, stop, allowance)
+        if stop():
+            return None
+        return bracket.engine.solve_upper(bracket.engine.for_upper(meshed, *last, strategy), strategy, stop, allowance)
 
     with ThreadPoolExecutor(min(settings.threads, 2)) as pool:
         try:

@@ -11,8 +11,8 @@ from typing import Protocol
 import numpy as np
 import shapely
 
+from geometry import bernstein
 from geometry.plane import Floats, Integers, cross, length, turned
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.columns_check import check_columns
 from limitanalysis.elements.far_check import CheckedFarField, check_far_field

@@ -7,8 +7,8 @@ beyond is the ground that it assumes.
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Floats
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.far_check import CheckedFarField
 

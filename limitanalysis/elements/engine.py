@@ -83,6 +83,9 @@ class Engine(Protocol):
     def refined(self, meshed: Any, upper: Any, lower: Any, count: int, strategy: Strategy) -> Any:
         """A mesh of about ``count`` elements; or the same mesh, if no finer one can be had."""
 
+    def for_upper(self, meshed: Any, upper: Any, lower: Any, strategy: Strategy) -> Any:
+        """The upper bound's mesh, when the lower has this one. The bounds are those of the pass before, or None."""
+
     def lower_answer(self, bound: Any) -> Answer:
         """A lower bound in the case's units, with its field."""
 

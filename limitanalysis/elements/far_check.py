@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Floats, cross, length, turned
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.far_field import MIRROR, SURFACE, FarField
 from limitanalysis.elements.tractions import tractions
 

@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Floats
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
 from limitanalysis.elements.revolve import revolved

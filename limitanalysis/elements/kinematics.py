@@ -7,8 +7,8 @@ alike.
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Floats
-from limitanalysis.elements import bernstein
 from limitanalysis.strength.axial import AxialMohrCoulomb
 from limitanalysis.strength.criterion import Strength
 from limitanalysis.strength.mohr_coulomb import MohrCoulomb

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Flags, Floats, Integers, cross, length, turned
 from limitanalysis.cone.program import FIXED, Applied, Batch, Program, Solution
 from limitanalysis.cone.solver import balanced
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.columns import Columns
 from limitanalysis.elements.far_field import LARGEST_FACTOR, MIRROR, SURFACE, FarField

@@ -72,7 +72,7 @@ class Lower:
 
 
 def _attempts(
-    program: Program, strategy: Strategy, stop: Stop, allowance: float, feasibility: float, cost_scale: float
+    program: Program, strategy: Strategy, stop: Stop, allowance: float, feasibility: float, scales: tuple[float, float]
 ) -> Iterator[Solution]:
     """Ever more careful solves. The first has tolerances in proportion to the share of the bound that may be lost."""
     share, first = min(allowance / _ALLOWANCE, 1.0), strategy.effort
@@ -80,7 +80,7 @@ def _attempts(
         first = replace(first, gap=max(2e-4 * share, 1e-6), feasibility=max(feasibility * share, 1e-8), iterations=80)
     for effort in (first, *_RETRIES):
         if not stop():
-            yield solver.solve(program, replace(effort, cost_scale=cost_scale), stop)
+            yield solver.solve(program, replace(effort, cost_scale=scales[0], offset_scale=scales[1]), stop)
 
 
 def proved(balance: Balance, meshed: Discretised) -> float:
@@ -103,7 +103,7 @@ def solve_upper(
     It is solved again while the correction for its residuals is more than the share ``allowance`` of the bound.
     """
     program, best = UpperProgram(meshed, strategy.velocity_degree, collapse=collapse), None
-    for solution in _attempts(program.program, strategy, stop, allowance, 1e-7, cost_scale=5.0):
+    for solution in _attempts(program.program, strategy, stop, allowance, 3e-7, (2.0, 50.0)):
         if solution.status == "unbounded" and meshed.box.goal == "greatest" and not collapse:
             return solve_upper(meshed, strategy, stop, allowance, collapse=True)
         if solution.status in ("infeasible", "unbounded"):
@@ -127,13 +127,9 @@ def solve_lower(
     meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = _ALLOWANCE, *, cap: float | None = None
 ) -> Lower | None:
     """The best verified stress field on this mesh; with a ``cap``, for the greatest factor on the ground's loads."""
-    if meshed.problem.profile.is_detailed and strategy.stress_degree < 3:
-        # The triangles under such a surface lie in fans, with one side free each. A quadratic stress is statically
-        # determinate there, and cannot follow the kinks.
-        strategy = replace(strategy, stress_degree=3, stress_cuts=1)
     program = LowerProgram(meshed, strategy.stress_degree, strategy.stress_cuts, cap=cap)
     best = None
-    for solution in _attempts(program.program, strategy, stop, allowance, 1e-6, cost_scale=1.0):
+    for solution in _attempts(program.program, strategy, stop, allowance, 5e-7, (1.0, 1.0)):
         if solution.status == "infeasible" and cap is None:
             weakest = solve_lower(meshed, strategy, stop, allowance, cap=2.0)
             return weakest and replace(weakest, value=-math.inf)

@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
+from geometry import bernstein
 from geometry.plane import Floats
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 from limitanalysis.results.points import BasePressure
 

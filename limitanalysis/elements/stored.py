@@ -6,10 +6,11 @@ from typing import Any, get_args
 import numpy as np
 import shapely
 
+from geometry import bernstein
 from geometry.mesh.simplex import Mesh
 from limitanalysis.case.case import Case
 from limitanalysis.cone.duality import with_duals
-from limitanalysis.elements import axial, bernstein
+from limitanalysis.elements import axial
 from limitanalysis.elements.box import Box, Goal, Meshed
 from limitanalysis.elements.check import check_velocities
 from limitanalysis.elements.far_field import FarField

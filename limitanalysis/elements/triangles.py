@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from limitanalysis.elements.adapt import deformation, outflow, refined
+from limitanalysis.elements.adapt import deformation, for_stress, for_velocity, outflow
 from limitanalysis.elements.box import Box, Goal, Meshed
 from limitanalysis.elements.fields import StressField, VelocityField
 from limitanalysis.elements.kinematics import PLANE, Kinematics
@@ -30,7 +30,6 @@ class Triangles:
     cost = 1.35
     solve_lower = staticmethod(solve_lower)
     solve_upper = staticmethod(solve_upper)
-    refined = staticmethod(refined)
 
     def around(self, problem: Problem, goal: Goal) -> Box:
         """The first box."""
@@ -45,6 +44,18 @@ class Triangles:
                 "give them fewer points"
             )
         return meshed
+
+    def refined(
+        self, meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int, strategy: Strategy
+    ) -> Meshed:
+        """The next mesh of the lower bound."""
+        return for_stress(meshed, lower, count, strategy)
+
+    def for_upper(self, meshed: Meshed, upper: Upper | None, lower: Lower | None, strategy: Strategy) -> Meshed:
+        """A mesh of its own, of as many triangles, made from its last field."""
+        if upper is None or not (strategy.adaptive and strategy.stretched):
+            return meshed
+        return for_velocity(upper, lower, len(meshed.mesh))
 
     def is_confined(self, upper: Upper | None, lower: Lower | None) -> bool:
         """Whether the box holds either bound back."""

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from geometry import bernstein
 from geometry.plane import Flags, Floats, Integers, cross
 from limitanalysis.cone.program import FIXED, Applied, Program, Solution
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.box import Meshed
 
 

@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
+from geometry import bernstein
 from geometry.layout import AIR, FOOTING, Layout, trace
 from geometry.plane import Floats, Integers, length, turned
 from geometry.section import Section
-from limitanalysis.elements import bernstein
 from limitanalysis.mechanisms.joints import faces
 from limitanalysis.mechanisms.zones_check import Velocities, check_zones, velocity
 from limitanalysis.problem.balance import Balance, flow_correction

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.layout import AIR, Layout
 from geometry.plane import Floats, Integers, cross, length, turned
 from limitanalysis.cone.program import FIXED, Program
-from limitanalysis.elements import bernstein
 from limitanalysis.problem.problem import Problem
 
 #: An edge's three stations are then the Bernstein coefficients of its jump.

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.layout import Layout
 from geometry.plane import Floats, Integers, cross, turned
-from limitanalysis.elements import bernstein
 from limitanalysis.problem.problem import Problem
 
 #: The middles of a triangle's sides, whose mean is that of any quadratic.

@@ -6,10 +6,10 @@ chose the field. What the solver's tolerance leaves of a broken condition is pai
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Floats, Integers
 from geometry.quadrature import gauss, half_turn, triangle_rule
 from geometry.solids import SIDES, boundary_sides
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.revolved.space import Flow
 from limitanalysis.problem.balance import Balance
 from limitanalysis.problem.disc import Disc

@@ -14,11 +14,11 @@ from functools import cached_property
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.mesh.simplex import Mesh
 from geometry.plane import Floats, Integers
 from geometry.solids import SIDES, boundary_sides
 from limitanalysis.cone.program import FIXED
-from limitanalysis.elements import bernstein
 
 #: Of a and b. Strain rates are then nearly quadratic, and six points in a triangle fix them.
 DEGREE = 3

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Floats, length
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.adapt import shares
 from limitanalysis.elements.solid.meshed import Body, Meshed
 from limitanalysis.elements.solid.passes import Lower, Upper

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.mesh.tetrahedra import FACES
 from geometry.plane import Floats, length
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.solid.cover import covers
 from limitanalysis.elements.solid.lower import Stresses
 from limitanalysis.elements.solid.meshed import Body

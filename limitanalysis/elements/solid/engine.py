@@ -51,6 +51,10 @@ class Solids:
         """A mesh that costs about as much as ``count`` tetrahedra of the present degrees."""
         return sizes.refined(meshed, upper, lower, count / len(meshed.mesh), strategy)
 
+    def for_upper(self, meshed: Meshed, upper: Upper | None, lower: Lower | None, strategy: Strategy) -> Meshed:
+        """Both bounds have the one mesh."""
+        return meshed
+
     def upper_answer(self, bound: Upper, least: Balance | None = None) -> Answer:
         """An upper bound in the case's units."""
         meshed, field = bound.meshed, VelocityField(bound, least)

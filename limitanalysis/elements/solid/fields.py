@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Flags, Floats
 from geometry.solids import oriented
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.solid.meshed import Body
 from limitanalysis.elements.solid.passes import Lower, Upper
 from limitanalysis.elements.solid.sampling import sample

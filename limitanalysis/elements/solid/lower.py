@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Flags, Floats, Integers
 from limitanalysis.cone.program import FIXED, Applied, Batch, Program, Solution
 from limitanalysis.cone.solver import balanced
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.lower import PULL
 from limitanalysis.elements.solid.forces import force_map, rigid_map
 from limitanalysis.elements.solid.meshed import Body

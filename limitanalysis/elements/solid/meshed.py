@@ -10,11 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.mesh.simplex import Mesh
 from geometry.mesh.sweep import Plan, swept
 from geometry.mesh.tetrahedra import Tetrahedra
 from geometry.plane import Flags, Floats, Integers, cross, direction, length
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.solid.box import BESIDE, Box
 from limitanalysis.problem.faces import Faces, faces
 from limitanalysis.problem.problem import Problem

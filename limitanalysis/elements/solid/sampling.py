@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.plane import Floats
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.solid.meshed import Body
 
 #: A point may lie outside a cell by this much of a barycentric coordinate.

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from geometry import bernstein
 from geometry.mesh.simplex import Mesh
 from limitanalysis.case.case import Case
 from limitanalysis.cone.duality import with_duals
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.passes import proved
 from limitanalysis.elements.solid.box import Box
 from limitanalysis.elements.solid.check import check_velocities

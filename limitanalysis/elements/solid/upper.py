@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from geometry import bernstein
 from geometry.plane import Floats, Integers
 from limitanalysis.cone.program import FIXED, Applied, Program, Solution
-from limitanalysis.elements import bernstein
 from limitanalysis.elements.solid.forces import force_map, rigid_map
 from limitanalysis.elements.solid.meshed import Body
 from limitanalysis.strength import spatial

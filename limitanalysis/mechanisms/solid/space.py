@@ -12,6 +12,7 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
+from geometry import bernstein
 from geometry.layout import Frame
 from geometry.mechanism import Mechanism
 from geometry.plane import Flags, Floats, Integers, ShapeError
@@ -20,7 +21,6 @@ from geometry.sectors import sectors
 from geometry.swept import SolidMechanism
 from geometry.topology import lay_out
 from limitanalysis.case.case import Case
-from limitanalysis.elements import bernstein
 from limitanalysis.problem.disc import Disc
 from limitanalysis.problem.problem import Problem
 
