@@ -104,25 +104,3 @@ def pieces(cuts: int) -> Floats:
     upright = powers(cuts - 1)[:, None] + np.eye(3)
     inverted = (powers(cuts - 2)[:, None] + 1 - np.eye(3)) if cuts > 1 else np.empty((0, 3, 3))
     return np.concatenate([upright, inverted]) / cuts
-
-
-@cache
-def on_pieces(degree: int, cuts: int) -> Floats:
-    """(pieces, coefficients, coefficients): from a polynomial's coefficients to those on each piece."""
-    return np.linalg.solve(basis(degree, places(degree)), basis(degree, places(degree) @ pieces(cuts)))
-
-
-@cache
-def net(degree: int, cuts: int) -> Floats:
-    """The fewest combinations of coefficients whose hull holds those of all pieces, and so the polynomial.
-
-    This hull is cuts² times closer to the polynomial than that of its own coefficients.
-    """
-    from scipy.optimize import nnls
-
-    kept = np.unique(on_pieces(degree, cuts).reshape(-1, len(powers(degree))).round(12) + 0.0, axis=0)
-    for row in kept.copy():
-        others = kept[(kept != row).any(axis=1)]
-        if len(others) and nnls(others.T, row)[1] < 1e-9:
-            kept = others
-    return kept

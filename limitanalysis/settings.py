@@ -6,9 +6,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 from limitanalysis.errors import InputError
 
+#: That of a study, which solves many cases. ``solve`` chooses its own by the footing.
 DEFAULT_GAP = 0.05
 DEFAULT_TIME_LIMIT = 60.0
 
@@ -41,6 +43,7 @@ class Settings:
     deciding: bool = False  #: whether all that is asked is if the case stands
     sensitivity: bool = True  #: whether to see what a larger seismic.extent changes; not in the trials of a study
     known_upper: float = math.inf  #: a verified upper bound from another method, which counts towards the gap
+    memory: list[Any] | None = None  #: where the cases of one study leave their meshes for each other
 
     def __post_init__(self) -> None:
         if not 0 < self.gap < 2:

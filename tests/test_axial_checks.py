@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from virtual_work import gap_shares
 
 import limitanalysis as la
 from geometry import bernstein
 from limitanalysis.cone.program import Program
 from limitanalysis.cone.solver import solve_directly
-from limitanalysis.elements.adapt import gap_shares
 from limitanalysis.elements.axial import RINGS, STRATEGY
 from limitanalysis.elements.check import check_stresses, check_velocities
 from limitanalysis.elements.columns_check import check_columns
@@ -116,7 +116,7 @@ def test_the_two_fields_obey_virtual_work(solved):
 
 
 def checked(lower, **changes):
-    return check_stresses(lower.meshed, replace(lower.checked.field, **changes), STRATEGY.stress_cuts)
+    return check_stresses(lower.meshed, replace(lower.checked.field, **changes))
 
 
 def test_the_solvers_stress_passes(solved):
@@ -151,7 +151,7 @@ def test_the_strength_is_checked_on_the_true_stress_near_the_axis(clay):
 def test_a_rough_bases_stress_is_refused_under_a_smooth_one(clay):
     meshed = clay[1].meshed
     smooth = replace(meshed, box=replace(meshed.box, problem=Problem.of(CLAY.with_values(roughness=0))))
-    assert 0.5 < check_stresses(smooth, clay[1].checked.field, 1).excess.max() <= 1.001
+    assert 0.5 < check_stresses(smooth, clay[1].checked.field).excess.max() <= 1.001
 
 
 def beyond(meshed, radial=0.0, vertical=0.0, lateral=0.0):

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from pytest import approx
 from sites import clay, strip
+from virtual_work import gap_shares
 
 import limitanalysis as la
 from geometry import bernstein
 from limitanalysis.cone import solver
-from limitanalysis.elements.adapt import gap_shares, refined
+from limitanalysis.elements.adapt import for_stress, for_velocity
 from limitanalysis.elements.box import Box
 from limitanalysis.elements.check import check_stresses, check_velocities
 from limitanalysis.elements.lower import LowerProgram
@@ -53,7 +54,7 @@ def test_virtual_work_ties_the_two_fields_together(solved):
 def test_the_stress_is_within_the_strength_between_its_coefficients(solved):
     meshed, stress = solved[1].meshed, solved[1].checked.field.soil
     places = np.random.default_rng(0).dirichlet([0.5] * 3, 200)
-    xx, yy, xy = (bernstein.basis(2, places) @ stress).transpose(2, 0, 1)
+    xx, yy, xy = (bernstein.basis(3, places) @ stress).transpose(2, 0, 1)
     friction = np.radians([each.friction_angle for each in meshed.problem.strengths])[meshed.layers, None]
     bearable = 2 * meshed.cohesion(places) * np.cos(friction) - (xx + yy) * np.sin(friction)
     assert -1e-2 < (np.hypot(xx - yy, 2 * xy) - bearable).max() < 1e-6
@@ -62,13 +63,13 @@ def test_the_stress_is_within_the_strength_between_its_coefficients(solved):
 def test_a_spoilt_stress_field_is_seen(solved):
     meshed, field = solved[1].meshed, solved[1].checked.field
     assert solved[1].checked.unbalanced.sum() < 1e-6
-    assert check_stresses(meshed, replace(field, load=field.load + 0.01), 2).unbalanced.sum() > 0.01
-    assert check_stresses(meshed, replace(field, factor=1.01), 2).unbalanced.sum() > 0.01
+    assert check_stresses(meshed, replace(field, load=field.load + 0.01)).unbalanced.sum() > 0.01
+    assert check_stresses(meshed, replace(field, factor=1.01)).unbalanced.sum() > 0.01
     one = field.soil.copy()
     one[len(one) // 2] -= [0.1, 0.1, 0]
-    assert check_stresses(meshed, replace(field, soil=one), 2).unbalanced.sum() > 1e-4
+    assert check_stresses(meshed, replace(field, soil=one)).unbalanced.sum() > 1e-4
     magnified = replace(field, soil=1.01 * field.soil, far=1.01 * field.far, load=1.01 * field.load, factor=1.01)
-    more = check_stresses(meshed, magnified, 2)
+    more = check_stresses(meshed, magnified)
     assert more.unbalanced.sum() < 1e-6 < 1e-3 < more.excess.max()
 
 
@@ -89,7 +90,7 @@ def in_other_ground(meshed, **values):
 def test_a_traction_beyond_the_contacts_strength_is_seen(solved):
     meshed, field = solved[1].meshed, solved[1].checked.field
     assert solved[1].checked.excess.max() < 1e-5
-    assert check_stresses(in_other_ground(meshed, roughness=0.1), field, 2).excess.max() > 0.01
+    assert check_stresses(in_other_ground(meshed, roughness=0.1), field).excess.max() > 0.01
 
 
 def test_a_footing_that_is_kept_level_may_not_turn(solved):
@@ -116,6 +117,11 @@ def spoilt_meshes(meshed):
     yield replace(meshed, mesh=replace(mesh, regions=regions))
     on_rock = {"surface": names["surface"][1:], "bedrock": np.vstack([names["bedrock"], names["surface"][:1]])}
     yield replace(meshed, mesh=replace(mesh, boundaries={**names, **on_rock}))
+    # Rock that is claimed in the middle of the surface is far from every check of the ground beyond.
+    nearest = np.linalg.norm(mesh.points[names["surface"]].mean(axis=1), axis=1).argsort()
+    surface = names["surface"][nearest]
+    on_rock = {"surface": surface[1:], "bedrock": np.vstack([names["bedrock"], surface[:1]])}
+    yield replace(meshed, mesh=replace(mesh, boundaries={**names, **on_rock}))
     yield in_other_ground(meshed, bedrock_depth=4.5)
     yield in_other_ground(meshed, **{"soil.1.thickness": 1.2})
 
@@ -123,7 +129,7 @@ def spoilt_meshes(meshed):
 def test_a_mesh_that_does_not_cover_the_ground_proves_nothing(solved):
     upper, lower = solved
     for meshed in spoilt_meshes(upper.meshed):
-        assert np.isinf(check_stresses(meshed, lower.checked.field, 2).unbalanced).all()
+        assert np.isinf(check_stresses(meshed, lower.checked.field).unbalanced).all()
         assert np.isinf(check_velocities(meshed, upper.checked.field).balance.residual)
 
 
@@ -153,10 +159,12 @@ def test_a_velocity_field_pays_for_missing_the_flow_rule():
     assert check_velocities(meshed, field).balance.verdict()[1] > true.value
 
 
-def test_a_refined_mesh_still_tiles_each_layer(solved):
-    meshed = solved[0].meshed
-    finer = refined(meshed, *solved, 4 * len(meshed.mesh), Strategy())
-    assert len(finer.mesh) > 3.5 * len(meshed.mesh) and finer.mesh.areas.min() > 0
+@pytest.mark.parametrize("field", ["stress", "velocity"])
+def test_a_refined_mesh_still_tiles_each_layer(solved, field):
+    meshed, count = solved[0].meshed, 3 * len(solved[0].meshed.mesh)
+    finer = for_stress(meshed, solved[1], count, Strategy()) if field == "stress" else for_velocity(*solved, count)
+    assert finer.mesh.points[finer.apexes] == approx(meshed.mesh.points[meshed.apexes])
+    assert len(finer.mesh) == approx(count, rel=0.2) and finer.mesh.areas.min() > 0
     assert np.bincount(finer.zones, finer.mesh.areas) == approx(np.bincount(meshed.zones, meshed.mesh.areas))
     assert finer.mesh.lengths[~finer.inner].sum() == approx(meshed.mesh.lengths[~meshed.inner].sum())
     assert finer.mesh.lengths[finer.contact].sum() == approx(1 + 2 * 0.3)

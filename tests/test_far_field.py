@@ -25,7 +25,7 @@ WET_SLOPE = la.Case(
 
 def field_of(case):
     meshed = Box.around(Problem.of(case), "greatest").first_mesh()
-    lower = solve_lower(meshed, Strategy(stress_cuts=1), lambda: False)
+    lower = solve_lower(meshed, Strategy(), lambda: False)
     assert lower.value > 0
     return FarField.of(meshed), lower.checked.field
 
@@ -119,6 +119,6 @@ def test_the_mesh_answers_for_what_lies_beyond(wet):
     # A stress along a level strip is in equilibrium there, but pulls on the mesh and passes the strength.
     stress = field.far.copy()
     stress[far.strips.argmax(), :, 0] += 5
-    checked = check_stresses(far.meshed, replace(field, far=stress), 1)
+    checked = check_stresses(far.meshed, replace(field, far=stress))
     assert 0.1 < checked.unbalanced.sum() < np.inf and checked.excess.max() > 0.1
-    assert np.isinf(check_stresses(far.meshed, replace(field, far=field.far * 1.001), 1).unbalanced).all()
+    assert np.isinf(check_stresses(far.meshed, replace(field, far=field.far * 1.001)).unbalanced).all()

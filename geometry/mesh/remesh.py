@@ -15,7 +15,7 @@ from geometry.plane import Flags, Floats, Integers, cross, length
 #: The area of an equilateral triangle with sides of one.
 _UNIT_AREA = math.sqrt(3) / 4
 _LONG, _SHORT = 1.41, 0.71
-_ROUNDS = 5
+_ROUNDS = 3
 #: A fan loses no ray that would leave one of its angles wider than this, in radians.
 _WIDEST = 0.25
 #: No edge is split below this length.

@@ -14,7 +14,8 @@ from limitanalysis.errors import InputError, MethodError, NotApplicable
 from limitanalysis.settings import Progress
 
 CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case file.", show_default=False)]
-Gap = Annotated[float, typer.Option(help="Stop when (upper - lower) over their mean is this small.")]
+GAP_HELP = "Stop when (upper - lower) over their mean is this small."
+Gap = Annotated[float, typer.Option(help=GAP_HELP)]
 TimeLimit = Annotated[float, typer.Option(help="Seconds after which the best answer so far is returned.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of the summary.")]
 Encoding = Annotated[

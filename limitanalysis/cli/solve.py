@@ -5,7 +5,16 @@ from typing import Annotated
 
 import typer
 
-from limitanalysis.cli.common import OWN_METHOD, CaseFile, Encoding, Gap, Json, TimeLimit, prepare_folder, working_on
+from limitanalysis.cli.common import (
+    GAP_HELP,
+    OWN_METHOD,
+    CaseFile,
+    Encoding,
+    Json,
+    TimeLimit,
+    prepare_folder,
+    working_on,
+)
 from limitanalysis.files.case_file import read_case
 from limitanalysis.files.method_file import read_methods
 from limitanalysis.files.output_folder import earlier_files, replace_files
@@ -13,7 +22,7 @@ from limitanalysis.files.result_file import read_document
 from limitanalysis.files.text import json_text
 from limitanalysis.methods import NAMES
 from limitanalysis.results.result import Result
-from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT
+from limitanalysis.settings import DEFAULT_TIME_LIMIT
 from limitanalysis.studies import solve as study
 
 _FILES = ("report.html", "result.json", "fields.npz", "collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson")
@@ -25,7 +34,7 @@ def solve(
         list[str] | None,
         typer.Option(metavar="NAME", help=f"May be repeated. One of: {', '.join(NAMES)}. {OWN_METHOD}"),
     ] = None,
-    gap: Gap = DEFAULT_GAP,
+    gap: Annotated[float | None, typer.Option(help=GAP_HELP, show_default="0.01, or 0.1 in three dimensions")] = None,
     time_limit: TimeLimit = DEFAULT_TIME_LIMIT,
     json: Json = False,
     out: Annotated[

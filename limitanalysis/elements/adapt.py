@@ -71,18 +71,15 @@ def _stress_need(lower: Lower) -> Floats:
 
 
 def _velocity_need(upper: Upper, lower: Lower | None) -> Floats:
-    """The slack; and the places where the stress field's multipliers show a collapse that this mesh is too stiff for."""
+    """The slack, and where the stress field's multipliers show a collapse that this mesh cannot follow."""
     mesh, own = upper.meshed.mesh, deformation(upper)
-    need = shares(mesh.areas * _slack(upper.stresses, upper.checked.rates)) + 0.03 * own
+    need = shares(mesh.areas * _slack(upper.stresses, upper.checked.rates)) + 0.05 * own
     if lower:
         places = bernstein.centroids(2)
         hosts = mesh.locate((places @ lower.meshed.mesh.corners).reshape(-1, 2))[0]
         shown = np.bincount(hosts, deformation(lower).repeat(len(places)) / len(places), len(mesh))
-        need += UNSEEN[0] * np.maximum(shown - 3 * _spread(upper.meshed, own), 0.0)
+        need += 0.3 * np.maximum(shown - 3 * _spread(upper.meshed, own), 0.0)
     return need
-
-
-UNSEEN = [0.3]
 
 
 def _unit(tensors: Floats) -> Floats:

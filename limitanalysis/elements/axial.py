@@ -11,8 +11,8 @@ from limitanalysis.errors import NotApplicable
 RINGS = Triangles(AXISYMMETRIC, leak=0.25)
 #: With the usual regularisation, the solver stalls on clay's many conditions of constant volume.
 _EFFORT = Effort(refinement=False, regularisation=1e-9)
-#: The radius takes up one degree of each field, so both have one more than under a strip. A thousand take 0.4 GB.
-STRATEGY = Strategy(velocity_degree=5, stress_degree=3, stress_cuts=1, effort=_EFFORT, most_triangles=5000)
+#: The radius takes up one degree of the velocity, so it has one more than under a strip. A thousand take 0.4 GB.
+STRATEGY = Strategy(velocity_degree=5, effort=_EFFORT, most_triangles=5000)
 
 
 def asymmetries(case: Case) -> list[str]:

@@ -7,7 +7,9 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from limitanalysis.elements.box import Box
 from limitanalysis.elements.engine import Bound, Discretised, Engine, Region
+from limitanalysis.elements.memory import Pass, recall, remember
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles import TRIANGLES
 from limitanalysis.settings import Settings
@@ -16,6 +18,7 @@ Ending = Literal["gap", "time limit", "interrupt", "mesh limit"]
 #: A trial that has decided may stop at this many times its gap, which is still close enough to steer a search.
 _DECIDED = 3.0
 _GROWTH, _MOST_GROWTHS = 3.0, 4
+_STRIDE = 1.25
 
 
 def _gap(lower: float, upper: float) -> float:
@@ -77,12 +80,18 @@ def narrow(
     start: Region | Discretised, target: Target, settings: Settings, strategy: Strategy, engine: Engine = TRIANGLES
 ) -> Bracket:
     """Refine until the target is met or time is up. The first pass always finishes, so that there is an answer."""
-    meshed: Any = engine.first_mesh(start.scaled(strategy.box), strategy) if hasattr(start, "scaled") else start
-    bracket, growths, upper, lower = Bracket(engine, meshed), 0, None, None
+    memory = settings.memory if isinstance(start, Box) else None
+    known = recall(memory, start, settings.gap * (1 + settings.deciding)) if memory and isinstance(start, Box) else None
+    meshed: Any = known.meshed if known else start
+    meshed = engine.first_mesh(meshed.scaled(strategy.box), strategy) if hasattr(meshed, "scaled") else meshed
+    bracket, growths, first = Bracket(engine, meshed), 0, len(meshed.mesh) / (known.growth if known else 1)
+    last: tuple[Any, Any] = (known.upper, known.lower) if known else (None, None)
     try:
         while True:
             started, bracket.meshed = settings.elapsed, meshed
-            upper, lower = _both(bracket, target, settings, strategy, (upper, lower))
+            last = upper, lower = _both(bracket, target, settings, strategy, last)
+            if memory is not None and lower and math.isfinite(lower.value):
+                remember(memory, Pass(meshed, len(meshed.mesh) / first, bracket.gap, bracket.upper, lower))
             spent = settings.elapsed - started
             if lower and math.isfinite(lower.value) and getattr(bracket.first_borne, "box", None) is not meshed.box:
                 bracket.first_borne = meshed
@@ -92,7 +101,7 @@ def narrow(
                 return bracket
             if growths < _MOST_GROWTHS and settings.remaining > spent and engine.is_confined(upper, lower):
                 meshed, growths = engine.first_mesh(meshed.box.scaled(_GROWTH), strategy), growths + 1
-                upper = lower = None
+                last = None, None
                 continue
             count = _next_count(bracket, spent, settings, strategy)
             if count == 0:
@@ -116,7 +125,7 @@ def narrow(
 
 def _both(
     bracket: Bracket, target: Target, settings: Settings, strategy: Strategy, last: tuple[Any, Any]
-) -> tuple[Bound | None, Bound | None]:
+) -> tuple[Any, Any]:
     """Solve in threads, which the solver lets run at once. This one stays free to hear Ctrl-C."""
     meshed, cancelled, first = bracket.meshed, threading.Event(), not bracket.history
     allowance = max(0.1 * settings.gap, min(0.05 * bracket.gap, 0.05))
@@ -156,21 +165,23 @@ def _idle(meshed: Discretised) -> int:
 
 
 def _rate(bracket: Bracket) -> float:
-    """The power of the triangles as which the gap should go on falling. It slows from about 2 to 1."""
-    if len(bracket.history) < 2 or not 0 < bracket.gap < 2 or math.isinf(bracket.history[-2][3]):
+    """The power of the triangles as which the gap should go on falling. It slows to about 1."""
+    if len(bracket.history) < 2:
+        return bracket.engine.first_rate
+    if not 0 < bracket.gap < 2 or math.isinf(bracket.history[-2][3]):
         return 1.5
     before, _, lower, upper = bracket.history[-2]
     if bracket.history[-1][0] <= before:
         return 1.5
     idle = min(_idle(bracket.meshed), 0.8 * before)
     seen = math.log(_gap(lower, upper) / bracket.gap) / math.log((bracket.history[-1][0] - idle) / (before - idle))
-    return min(max(0.8 * seen, 0.9), 1.5)
+    return min(max(0.8 * seen, 0.9), 1.7)
 
 
 def _next_count(bracket: Bracket, spent: float, settings: Settings, strategy: Strategy) -> int:
     """Grow in equal steps to the size that should meet the gap, or the most that time allows; 0 if it allows none."""
     (least, most), cost = strategy.growth, bracket.engine.cost
-    count, needed = bracket.history[-1][0], 1.1 * (max(bracket.gap, 0.0) / settings.gap) ** (1 / _rate(bracket))
+    count, needed = bracket.history[-1][0], 1.15 * (max(bracket.gap, 0.0) / settings.gap) ** (1 / _rate(bracket))
     affordable = (0.8 * max(settings.remaining, 0.0) / max(spent, 1e-3)) ** (1 / cost)
     if affordable < 1.1:
         return 0
@@ -178,5 +189,7 @@ def _next_count(bracket: Bracket, spent: float, settings: Settings, strategy: St
         # Leave time for the passes on the way.
         affordable = max(most, affordable * (1 - most**-cost) ** (1 / cost))
     total = min(max(needed, least), affordable)
-    step, idle = total ** (1 / math.ceil(math.log(total) / math.log(most) - 1e-9)), _idle(bracket.meshed)
+    # One long last step costs less than two short ones.
+    steps = max(math.ceil(math.log(total / _STRIDE) / math.log(most) - 1e-9), 1)
+    step, idle = total ** (1 / steps), _idle(bracket.meshed)
     return round(idle + (count - idle) * max(step, min(least, total)))

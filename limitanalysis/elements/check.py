@@ -75,11 +75,6 @@ def _derivatives(meshed: Meshed, field: Floats) -> Floats:
     return np.einsum("txa,tapc->tpcx", frames, local @ field[:, None])
 
 
-def _on_pieces(field: Floats, cuts: int) -> Floats:
-    """The coefficients of a field on each of the equal pieces of its triangles."""
-    return bernstein.on_pieces(bernstein.degree_of(field), cuts).reshape(-1, field.shape[1]) @ field
-
-
 def _weighted(meshed: Meshed, field: Floats, degree: int, ends: Floats | None = None) -> Floats:
     """The coefficients of the measure times a field on the triangles, or on some edges. The degree must hold it."""
     if ends is None:
@@ -197,7 +192,7 @@ def check_velocities(meshed: Meshed, field: Velocities) -> CheckedVelocities:
     return CheckedVelocities(field, balance, rates, jumps, dissipation, edge_dissipation)
 
 
-def check_stresses(meshed: Meshed, field: Stresses, cuts: int, far: FarField | None = None) -> CheckedStresses:
+def check_stresses(meshed: Meshed, field: Stresses, far: FarField | None = None) -> CheckedStresses:
     """Measure how far a stress field is from equilibrium and from lying within the strength, in the mesh and beyond."""
     mesh, problem, degree = meshed.mesh, meshed.problem, bernstein.degree_of(field.soil)
     gradient = _derivatives(meshed, field.soil)
@@ -230,14 +225,14 @@ def check_stresses(meshed: Meshed, field: Stresses, cuts: int, far: FarField | N
     unbalanced += meshed.shared_out(edges)
 
     excess, on_edges = np.zeros(len(mesh)), np.zeros(len(edges))
-    cohesion = _on_pieces(_weighted(meshed, meshed.cohesion(np.eye(3))[..., None], degree), cuts)[..., 0]
-    measure = kinematics.measure((bernstein.places(degree) @ bernstein.pieces(cuts)).reshape(-1, 3) @ mesh.corners)
+    cohesion = _weighted(meshed, meshed.cohesion(np.eye(3)), degree)
+    measure = kinematics.measure(bernstein.places(degree) @ mesh.corners)
     adhesion = _weighted(meshed, problem.cohesion(meshed.ends, meshed.edge_zones[:, :1]), degree, meshed.ends)
     spans = kinematics.measure(meshed.edge_points(shares))
     for layer, criterion in enumerate(problem.strengths):
         here, touching = meshed.layers == layer, meshed.contact & (problem.layers[meshed.edge_zones[:, 0]] == layer)
         law = kinematics.criterion(criterion).stress_excess
-        excess[here] = _excess(law, _on_pieces(stress[here], cuts), cohesion[here], measure[here])
+        excess[here] = _excess(law, stress[here], cohesion[here], measure[here])
         if touching.any():
             borne, contact = left[touching] @ meshed.axes[touching].mT, problem.contact(layer)
             on_edges[touching] = _excess(contact.traction_excess, borne, adhesion[touching], spans[touching])

@@ -62,6 +62,8 @@ class Engine(Protocol):
     elements: str
     #: A pass takes time about as the number of elements to this power.
     cost: float
+    #: The first refinement narrows the gap about as the number of elements to this power.
+    first_rate: float
 
     def around(self, problem: Problem, goal: Goal) -> Any:
         """The first region."""

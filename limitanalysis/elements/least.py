@@ -51,7 +51,7 @@ def least_load(greatest: Bracket, ground: Stability, settings: Settings, strateg
     if ground.lower >= 1 and needs_no_load(problem):
         return LeastLoad(0.0, 0.0)
     floor, capacity = load_range(problem)[0], greatest.values[0]
-    if greatest.first_borne is None:
+    if greatest.first_borne is None or greatest.ending == "interrupt":
         return LeastLoad(floor)
     working = problem.working_load or math.inf
 
@@ -67,9 +67,8 @@ def least_load(greatest: Bracket, ground: Stability, settings: Settings, strateg
         lower, upper = span(*(value * problem.stress for value in bounds(bracket)))
         return f"the least load: {lower} to {upper} {problem.case.unit_system.stress}"
 
-    engine, strategy = greatest.engine, replace(strategy, stress_cuts=1)
     meshed = replace(greatest.first_borne, box=replace(greatest.first_borne.box, goal="least"))
-    bracket = narrow(meshed, Target(met, describe, lower_first=True), settings, strategy, engine)
+    bracket = narrow(meshed, Target(met, describe, lower_first=True), settings, strategy, greatest.engine)
     if bracket.ending == "interrupt":
         raise KeyboardInterrupt
     lower, upper = bounds(bracket)

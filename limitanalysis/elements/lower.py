@@ -31,13 +31,11 @@ class Stresses:
 class LowerProgram:
     """The greatest or least load on the footing; or with a ``cap``, the greatest factor up to it on all other loads."""
 
-    def __init__(
-        self, meshed: Meshed, degree: int, cuts: int, *, cap: float | None, rates: Floats | None = None
-    ) -> None:
+    def __init__(self, meshed: Meshed, degree: int, *, cap: float | None, rates: Floats | None = None) -> None:
         self.meshed, self.degree, kinematics = meshed, degree, meshed.kinematics
         self.far_field = None if kinematics.revolves else FarField.of(meshed, rates)
         self.largest_factor = self.far_field.largest_factor if self.far_field else LARGEST_FACTOR
-        self.cuts, self.cap = cuts, cap
+        self.cap = cap
         self.program = program = Program()
         unstressed, nodes = self._unstressed(degree)
         measure = kinematics.measure(bernstein.places(degree) @ meshed.mesh.corners)
@@ -70,25 +68,23 @@ class LowerProgram:
             self.far = self._columns.lateral
         if meshed.problem.loaded:
             self._footing()
-        self._net = bernstein.net(degree, cuts)
         self._yield = self._strength(free)
 
     def _strength(self, free: Flags) -> list[tuple[Flags, Applied]]:
-        meshed, net, corners, kinematics = self.meshed, self._net, self.meshed.mesh.corners, self.meshed.kinematics
-        cohesion = kinematics.weighted(meshed.cohesion(np.eye(3)), corners, self.degree) @ net.T
-        combined = np.kron(net, np.eye(3)).reshape(len(net), 3, -1)
-        columns, imposed = np.hstack([self.soil.reshape(len(free), -1), self.hoop]), []
+        meshed, corners, kinematics = self.meshed, self.meshed.mesh.corners, self.meshed.kinematics
+        cohesion = kinematics.weighted(meshed.cohesion(np.eye(3)), corners, self.degree)
+        imposed = []
         for layer, strength in enumerate(meshed.problem.strengths):
-            here = (free @ net.T > 0) & (meshed.layers == layer)[:, None]
+            here = free & (meshed.layers == layer)[:, None]
             triangle, place = np.nonzero(here)
-            inputs = combined[place]
+            inputs, columns = np.tile(np.eye(3), (len(place), 1, 1)), self.soil[here]
             if kinematics.revolves:
-                lower = np.eye(self.hoop.shape[1])[bernstein.children(self.degree)]
-                raised = np.einsum("nc,ci,cil->nil", net, bernstein.places(self.degree), lower)
-                inputs = np.pad(inputs, ((0, 0), (0, 1), (0, self.hoop.shape[1])))
-                inputs[:, 3, combined.shape[2] :] = (kinematics.measure(corners)[triangle, None] @ raised[place])[:, 0]
+                # The hoop stress has one degree less, and is times the measure here as the others are.
+                inputs = np.pad(inputs, ((0, 0), (0, 1), (0, 3)))
+                inputs[:, 3, 3:] = kinematics.measure(corners)[triangle] * bernstein.places(self.degree)[place]
+                columns = np.hstack([columns, self.hoop[:, bernstein.children(self.degree)][here]])
             form = kinematics.criterion(strength).stress_form
-            imposed.append((here, self.program.apply(form, inputs, columns[triangle], cohesion[here])))
+            imposed.append((here, self.program.apply(form, inputs, columns, cohesion[here])))
         return imposed
 
     def _unstressed(self, degree: int) -> tuple[Flags, Integers]:
@@ -237,10 +233,10 @@ class LowerProgram:
     def flow(self, solution: Solution) -> Floats:
         """(triangles, coefficients, 3 or 4): the multipliers of yield, as strain rate × area. They show what holds the
         bound down."""
-        found = np.zeros((len(self.soil), len(self._net), 3 + self.meshed.kinematics.revolves))
+        found = np.zeros((*self.soil.shape[:2], 3 + self.meshed.kinematics.revolves))
         for here, applied in self._yield:
             found[here] = applied.forces(solution)
-        return self._net.T @ found
+        return found
 
     def speeds(self, solution: Solution) -> Floats:
         """The multipliers of equilibrium, as a speed in each triangle."""

@@ -87,8 +87,8 @@ def bracketed(case: Case, settings: Settings, strategy: Strategy, engine: Engine
         return [_with_shaking(answer, problem)]
     least = LeastLoad()
     try:
+        least = least_load(bracket, ground.stability, settings, strategy)
         if bracket.ending != "interrupt":
-            least = least_load(bracket, ground.stability, settings, strategy)
             warnings += extent_warning(bracket, settings, strategy)
     except KeyboardInterrupt:
         bracket.ending = "interrupt"

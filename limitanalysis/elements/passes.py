@@ -27,7 +27,7 @@ from limitanalysis.elements.upper import UpperProgram
 from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, Balance
 
 Stop = Callable[[], bool]
-#: The share of a bound that may be lost to the solver's residuals, at the default gap.
+#: The share of a bound that may be lost to the solver's residuals, at a gap of 5 %.
 _ALLOWANCE = 0.005
 _RETRIES = (
     solver.Effort(gap=1e-7),
@@ -50,7 +50,6 @@ class Upper:
 class Origin:
     """What it takes, beside a stress field, to check it again with no solver."""
 
-    cuts: int
     cap: float | None
     rates: Floats | None  #: of a strip's far field
     duals: Floats  #: all the multipliers
@@ -74,8 +73,8 @@ class Lower:
 def _attempts(
     program: Program, strategy: Strategy, stop: Stop, allowance: float, feasibility: float, scales: tuple[float, float]
 ) -> Iterator[Solution]:
-    """Ever more careful solves. The first has tolerances in proportion to the share of the bound that may be lost."""
-    share, first = min(allowance / _ALLOWANCE, 1.0), strategy.effort
+    """Ever more careful solves. The first has tolerances that follow the share of the bound that may be lost."""
+    share, first = min(math.sqrt(allowance / _ALLOWANCE), 2.0), strategy.effort
     if strategy.loose:
         first = replace(first, gap=max(2e-4 * share, 1e-6), feasibility=max(feasibility * share, 1e-8), iterations=80)
     for effort in (first, *_RETRIES):
@@ -103,7 +102,7 @@ def solve_upper(
     It is solved again while the correction for its residuals is more than the share ``allowance`` of the bound.
     """
     program, best = UpperProgram(meshed, strategy.velocity_degree, collapse=collapse), None
-    for solution in _attempts(program.program, strategy, stop, allowance, 3e-7, (2.0, 50.0)):
+    for solution in _attempts(program.program, strategy, stop, allowance, 1.5e-7, (2.0, 50.0)):
         if solution.status == "unbounded" and meshed.box.goal == "greatest" and not collapse:
             return solve_upper(meshed, strategy, stop, allowance, collapse=True)
         if solution.status in ("infeasible", "unbounded"):
@@ -127,9 +126,9 @@ def solve_lower(
     meshed: Meshed, strategy: Strategy, stop: Stop, allowance: float = _ALLOWANCE, *, cap: float | None = None
 ) -> Lower | None:
     """The best verified stress field on this mesh; with a ``cap``, for the greatest factor on the ground's loads."""
-    program = LowerProgram(meshed, strategy.stress_degree, strategy.stress_cuts, cap=cap)
+    program = LowerProgram(meshed, strategy.stress_degree, cap=cap)
     best = None
-    for solution in _attempts(program.program, strategy, stop, allowance, 5e-7, (1.0, 1.0)):
+    for solution in _attempts(program.program, strategy, stop, allowance, 2.5e-7, (1.0, 1.0)):
         if solution.status == "infeasible" and cap is None:
             weakest = solve_lower(meshed, strategy, stop, allowance, cap=2.0)
             return weakest and replace(weakest, value=-math.inf)
@@ -154,10 +153,10 @@ def _size(program: LowerProgram, field: Stresses) -> float:
 def checked_lower(program: LowerProgram, field: Stresses, solution: Solution) -> Lower:
     """The bound that a stress field gives. Of the solution, only the multipliers are read."""
     meshed, far = program.meshed, program.far_field
-    checked, flow = check_stresses(meshed, field, program.cuts, far), program.flow(solution)
+    checked, flow = check_stresses(meshed, field, far), program.flow(solution)
     deformation, size = np.linalg.norm(flow, axis=2).sum(axis=1) * meshed.measure, _size(program, field)
     correction = stress_correction(checked, deformation, program.speeds(solution), size)
     value = (-field.load if program.cap is None and meshed.box.goal == "least" else size) - correction
     value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf
-    origin = Origin(program.cuts, program.cap, far.rates if far else None, flat_duals(program.program, solution))
+    origin = Origin(program.cap, far.rates if far else None, flat_duals(program.program, solution))
     return Lower(meshed, value, correction, checked, flow, program.outflow(solution), origin, program.largest_factor)

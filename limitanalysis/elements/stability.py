@@ -68,9 +68,14 @@ def ground_stability(
         return "the ground alone: factor on its loads between {} and {}".format(*span(*bracket.values, figures=3))
 
     if decide:
-        # Most ground is far from failing, and the cheapest fields show it.
+        # Most ground is far from failing, and the cheapest fields show it. Under a detailed survey the triangles lie in
+        # fans with one side free each, where a quadratic stress is statically determinate and cannot follow the kinks.
         settings = replace(settings, gap=1e-3)
-        strategy = replace(strategy, velocity_degree=min(strategy.velocity_degree, 3), stress_cuts=1)
+        strategy = replace(
+            strategy,
+            velocity_degree=min(strategy.velocity_degree, 3),
+            stress_degree=min(strategy.stress_degree, 2 + problem.profile.is_detailed),
+        )
     bracket = narrow(Box.around(problem, "ground"), Target(met, describe, cap, lower_first=decide), settings, strategy)
     return Stability(*bracket.values, bracket)
 

@@ -23,7 +23,7 @@ from limitanalysis.elements.upper import Velocities
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.proof import Arrays, Proof, Storage, Unsound, require
 
-#: The highest degree of a field, and the most cuts of a triangle's side, that are read.
+#: The highest degree of a field that is read.
 _HIGHEST = 8
 _UNCOVERED = "its mesh does not cover the ground of this case"
 
@@ -118,7 +118,7 @@ def _restore_velocities(case: Case, arrays: Arrays) -> tuple[VelocityField, Proo
 def _store_stresses(field: StressField) -> dict[str, Any]:
     found, origin = field.bound.checked.field, field.bound.origin
     stresses = {"soil": found.soil, "hoop": found.hoop, "far": found.far, "load": found.load, "factor": found.factor}
-    program = {"cuts": origin.cuts, "cap": origin.cap or 0.0, "rates": origin.rates, "multipliers": origin.duals}
+    program = {"cap": origin.cap or 0.0, "rates": origin.rates, "multipliers": origin.duals}
     return _of_mesh(field.bound.meshed) | stresses | program
 
 
@@ -137,10 +137,9 @@ def _restore_stresses(case: Case, arrays: Arrays) -> tuple[StressField, Proof]:
     problem, goal, (soil, degree) = meshed.problem, meshed.box.goal, _coefficients(meshed, arrays, 3)
     load, factor, cap = (float(arrays.floats(name)) for name in ("load", "factor", "cap"))
     require(factor > 0 if goal == "ground" else factor == 1, "it does not carry the ground's own loads")
-    rates, cuts = _rates(meshed, arrays), int(arrays.indices("cuts", _HIGHEST + 1))
-    require(cuts, "it names no pieces on which to check the strength")
+    rates = _rates(meshed, arrays)
     # The program is only assembled. The correction for residuals rests on its multipliers, so they must be its own.
-    program = LowerProgram(meshed, degree, cuts, cap=cap if goal == "ground" else None, rates=rates)
+    program = LowerProgram(meshed, degree, cap=cap if goal == "ground" else None, rates=rates)
     duals = arrays.floats("multipliers", sum(batch.offset.size for batch in program.program.batches))
     solution = with_duals(program.program, duals, {"greatest": -load, "least": load, "ground": -factor}[goal])
     if solution is None:

@@ -12,10 +12,9 @@ _EFFORT = Effort(refinement=False)
 class Strategy:
     """The defaults are the fastest that were found. ``benchmarks/`` holds plainer ones to compare with."""
 
-    #: With these three, the two programs take about the same time, which suits two cores.
+    #: With these two, the two programs take about the same time, which suits two cores.
     velocity_degree: int = 4
     stress_degree: int = 3
-    stress_cuts: int = 1  #: the strength is imposed on the coefficients of cuts² pieces of each triangle
     rings: int | None = None  #: about the footing's edges at the start; None chooses by the strength there
     box: float = 1.0  #: the size of the first box, over the usual
     adaptive: bool = True  #: refine where the gap is; or everywhere

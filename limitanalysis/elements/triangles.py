@@ -27,7 +27,7 @@ class Triangles:
     leak: float = 0.0  #: the share of the gap that the collapse at the walls must pass too, for the box to grow
 
     elements = "triangles"
-    cost = 1.35
+    cost, first_rate = 1.35, 2.6
     solve_lower = staticmethod(solve_lower)
     solve_upper = staticmethod(solve_upper)
 
@@ -55,7 +55,7 @@ class Triangles:
         """A mesh of its own, of as many triangles, made from its last field."""
         if upper is None or not (strategy.adaptive and strategy.stretched):
             return meshed
-        return for_velocity(upper, lower, len(meshed.mesh))
+        return replace(for_velocity(upper, lower, len(meshed.mesh)), box=meshed.box)
 
     def is_confined(self, upper: Upper | None, lower: Lower | None) -> bool:
         """Whether the box holds either bound back."""

@@ -8,15 +8,17 @@ from limitanalysis.case.case import Case, require_case
 from limitanalysis.errors import NotApplicable
 from limitanalysis.methods import METHODS, Method, Methods, chosen
 from limitanalysis.results.result import Answer, Result
-from limitanalysis.settings import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Progress, Settings
+from limitanalysis.settings import DEFAULT_TIME_LIMIT, Progress, Settings
 from limitanalysis.studies.best import best_bounds
+
+_SECTION_GAP, _SOLID_GAP = 0.01, 0.1
 
 
 def solve(
     case: Case,
     method: Methods = None,
     *,
-    gap: float = DEFAULT_GAP,
+    gap: float | None = None,
     time_limit: float = DEFAULT_TIME_LIMIT,
     progress: Progress | None = None,
 ) -> Result:
@@ -24,9 +26,19 @@ def solve(
 
     ``method`` is a name, a ``family`` or ``formula``, a list of these, or ``"all"``. ``time_limit`` is in seconds, for
     each named method, or for the whole if none is named. ``progress`` is called with lines of text meanwhile.
+    ``gap`` is by default 0.01 for a strip and for a circle in axial symmetry, and 0.1 in three dimensions.
     """
     require_case(case, "solve")
-    return run_methods(case, method, Settings(gap, time_limit, progress))
+    return run_methods(case, method, Settings(default_gap(case) if gap is None else gap, time_limit, progress))
+
+
+def default_gap(case: Case) -> float:
+    """A section reaches 1 % in seconds. Tetrahedra take a minute for 10 %."""
+    if case.given_footing.shape == "strip":
+        return _SECTION_GAP
+    from limitanalysis.elements.axial import asymmetries
+
+    return _SOLID_GAP if asymmetries(case) else _SECTION_GAP
 
 
 def run_methods(case: Case, names: Methods, settings: Settings) -> Result:

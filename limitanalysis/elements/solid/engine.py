@@ -19,7 +19,7 @@ class Solids:
     """An ``Engine``. Its degrees rise as it refines, so of a strategy it takes only the way to refine a section."""
 
     elements = "tetrahedra"
-    cost = sizes.COST
+    cost, first_rate = sizes.COST, 1.5
     around = staticmethod(Box.around)
 
     def first_mesh(self, box: Box, strategy: Strategy) -> Meshed:

@@ -38,6 +38,8 @@ class Source(ABC):
     max_searches: int
     #: Whether a shape found under another kh is about as good as a search under this one.
     shares_searches = False
+    #: Whether a search for a lower bound sharpens the outer boundary as much as a quick search would.
+    bounds_both_sides = False
 
     def __init__(self, case: Case) -> None:
         self.case, self.problem = case, Problem.of(with_direction(case, 0.0, 0.0))

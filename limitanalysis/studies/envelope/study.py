@@ -59,7 +59,7 @@ def envelope(
     formulas = [each for each in own if isinstance(each.function, Formula)]
     families = [each for each in own if each not in formulas]
     ours = [each for each in given if isinstance(each, str)] or ["all"] * (not families)
-    settings, (methods, named) = Settings(gap, time_limit, progress), _methods(case, ours)
+    settings, (methods, named) = Settings(gap, time_limit, progress, memory=[]), _methods(case, ours)
     if families and case.given_footing.shape != "strip":
         raise NotApplicable(f"{families[0].name} does not apply: a family bounds the envelope of a strip only")
     names = _names(case, diagram)
@@ -117,7 +117,9 @@ def _refine(levels: list[Level], request: Request) -> list[str]:
             if start.any() or towards[1:].any():
                 level.limit(start, towards, settings)
         outer = replace(settings, time_limit=settings.time_limit * (0.6 if inner else 1))
-        remarks = _search(slow, planes, points, "quick", outer)
+        # The search for a lower bound may bring its own mechanism.
+        apart = [level for level in slow if not (inner and level.source.bounds_both_sides)]
+        remarks = _search(apart, planes, points, "quick", outer)
         if not inner:
             return remarks
         for level in slow:

@@ -18,7 +18,7 @@ _SHORT_OF_SLIDING = 0.97
 def part(settings: Settings, share: float, gap: float, label: str = "") -> Settings:
     """Settings for one step, with a share of the time that is left."""
     progress = (lambda text: settings.report(f"{label}: {text}")) if label else settings.progress
-    return Settings(gap, max(share * settings.remaining, 1e-3), progress, settings.threads)
+    return Settings(gap, max(share * settings.remaining, 1e-3), progress, settings.threads, memory=settings.memory)
 
 
 @dataclass(eq=False)

@@ -126,7 +126,8 @@ class Search:
             if choice is None:
                 return
             limit = max(_TIME_SHARE * settings.remaining, 1e-3)
-            self.trials.append(attempt(choice[0], Settings(choice[1], limit, settings.progress, settings.threads)))
+            effort = Settings(choice[1], limit, settings.progress, settings.threads, memory=settings.memory)
+            self.trials.append(attempt(choice[0], effort))
 
     @property
     def _ends(self) -> tuple[float, float]:

@@ -46,7 +46,7 @@ def safety(
     require_case(case, "safety")
     if method is not None and (not isinstance(method, str | Method) or chosen(method or None)[1]):
         raise InputError(f"method = {method!r:.60}: safety takes the name of one method")
-    settings = Settings(gap, time_limit, progress)
+    settings = Settings(gap, time_limit, progress, memory=[])
     methods = chosen(method or None)[0]
     names = [each.name for each in methods]
     loaded = case.load.vertical is not None
