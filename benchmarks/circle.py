@@ -56,8 +56,11 @@ def main() -> None:
         for diagram in ("N-V", "N-M", "V-M"):
             compare_diagram(name, case, diagram)
     started = time.process_time()
-    upper, took = la.solve(tank, time_limit=600).upper, time.process_time() - started
-    print(f"Tank, default solve: {upper:.1f} kPa in {took:.1f} s; peak memory {peak_memory()}")
+    upper, took = (
+        la.solve(tank, ["circle-families", "circle-field"], time_limit=600).upper,
+        time.process_time() - started,
+    )
+    print(f"Tank, circle-field: {upper:.1f} kPa in {took:.1f} s; peak memory {peak_memory()}")
 
 
 if __name__ == "__main__":

@@ -44,13 +44,13 @@ def random_case(seed: int) -> la.Case:
     return la.Case(footing, soil, ground=ground, seismic=seismic, load=load, title=f"seed {seed}")
 
 
-def main(first: int = 0, last: int = 200) -> None:
+def main(first: int = 0, last: int = 40) -> None:
     """Print each case that misses the gap or whose bounds cross, then the counts."""
     counts: Counter[str] = Counter()
     seconds = []
     for seed in range(first, last):
         case, started = random_case(seed), time.perf_counter()
-        result = la.solve(case)
+        result = la.solve(case, gap=0.05)
         seconds.append(time.perf_counter() - started)
         reached = result.gap is not None and result.gap <= 0.05
         others = la.solve(case, ["fan", "spiral"], time_limit=1).results

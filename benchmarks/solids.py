@@ -1,12 +1,16 @@
 """Circles, squares and rectangles in three dimensions: the gap that a time allows, and runs set against each other.
 
-The clock is the processor's, and one thread is used, so the figures do not depend on what else the machine does.
+Each part runs on one core, by the processor's clock, with twice the seconds that two cores would have.
 """
 
 import argparse
+import io
 import math
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +21,7 @@ import limitanalysis as la
 from limitanalysis.elements.solid.method import bounds
 from limitanalysis.errors import NotApplicable
 from limitanalysis.results.result import Result
-from limitanalysis.settings import Settings
+from limitanalysis.settings import Settings, available_cores
 from limitanalysis.studies.best import best_bounds
 
 SQUARE = la.Case({"shape": "square", "width": 1}, {"cohesion": 1})
@@ -151,6 +155,19 @@ def random_solids(first: int, count: int) -> bool:
     return not wrong
 
 
+def run(part: str, given: argparse.Namespace) -> tuple[bool, str]:
+    """Whether one part holds, and what it has to say."""
+    solid(CIRCLE, 1.9, 1e-3)  # so that no import is timed
+    with redirect_stdout(io.StringIO()) as said:
+        if part == "random":
+            holds = random_solids(given.seed, given.count)
+        elif part in TARGETS:
+            holds = target(part, given.share)
+        else:
+            holds = {"axial": against_axial_symmetry, "strip": towards_the_strip}[part](given.share)
+    return holds, said.getvalue()
+
+
 def main() -> None:
     """Exit with 1 on any contradiction."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -159,14 +176,10 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=60, help="of random solids")
     parser.add_argument("--seed", type=int, default=0, help="of the first")
     given, holds = parser.parse_args(), True
-    solid(CIRCLE, 1.9, 1e-3)  # so that no import is timed
-    for part in given.parts:
-        if part == "random":
-            holds &= random_solids(given.seed, given.count)
-        elif part in TARGETS:
-            holds &= target(part, given.share)
-        else:
-            holds &= {"axial": against_axial_symmetry, "strip": towards_the_strip}[part](given.share)
+    with ProcessPoolExecutor(min(available_cores(), 2), max_tasks_per_child=1) as pool:
+        for held, said in pool.map(partial(run, given=given), given.parts):
+            print(said, end="", flush=True)
+            holds &= held
     sys.exit(not holds)
 
 

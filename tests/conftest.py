@@ -1,6 +1,11 @@
+import signal
+
 import pytest
 
 from limitanalysis.studies import solve
+
+# A shell that starts the tests in the background tells them to ignore Ctrl-C, which some of them send.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)

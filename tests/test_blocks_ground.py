@@ -302,7 +302,7 @@ def test_a_spiral_in_rock_finds_its_pitch():
 
 
 @pytest.mark.parametrize(
-    ("footing", "message"), [(None, r"no \[footing\]"), ({"width": 2, "shape": "circle"}, "shape")]
+    ("footing", "message"), [(None, r"no \[footing\]"), ({"width": 2, "shape": "square"}, "shape")]
 )
 def test_a_case_without_a_strip_is_refused_by_name(footing, message):
     case = la.Case(footing, SOIL)

@@ -162,7 +162,7 @@ def test_a_velocity_field_pays_for_missing_the_flow_rule():
 @pytest.mark.parametrize("field", ["stress", "velocity"])
 def test_a_refined_mesh_still_tiles_each_layer(solved, field):
     meshed, count = solved[0].meshed, 3 * len(solved[0].meshed.mesh)
-    finer = for_stress(meshed, solved[1], count, Strategy()) if field == "stress" else for_velocity(*solved, count)
+    finer = for_stress(meshed, solved[1], count) if field == "stress" else for_velocity(*solved, count)
     assert finer.mesh.points[finer.apexes] == approx(meshed.mesh.points[meshed.apexes])
     assert len(finer.mesh) == approx(count, rel=0.2) and finer.mesh.areas.min() > 0
     assert np.bincount(finer.zones, finer.mesh.areas) == approx(np.bincount(meshed.zones, meshed.mesh.areas))

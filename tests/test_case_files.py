@@ -77,7 +77,8 @@ def test_json_and_files(tmp_path):
     assert printed["lower"] <= 10 * (2 + pi) <= printed["upper"]
     kinds = [(each["method"], each["kind"]) for each in printed["results"]]
     assert kinds == [("bounds", "lower"), ("bounds", "upper"), ("fan", "upper")]
-    assert json.loads((tmp_path / "a/result.json").read_text()) == printed
+    stored = json.loads((tmp_path / "a/result.json").read_text())
+    assert {key: stored[key] for key in printed} == printed and set(stored) - set(printed) == {"fields", "digests"}
     assert la.Case(**printed["case"]) == la.read_case(tmp_path / "clay.toml")
     written = {path.name for path in (tmp_path / "a").iterdir()}
     assert {"collapse.png", "collapse.vtu", "stress.vtu", "mechanism.geojson", "bounds.png"} <= written

@@ -15,7 +15,6 @@ from limitanalysis.elements.solid.cover import covers
 from limitanalysis.elements.solid.meshed import Degrees
 from limitanalysis.elements.solid.method import bounds
 from limitanalysis.elements.solid.passes import solve_lower, solve_upper
-from limitanalysis.elements.strategy import Strategy
 from limitanalysis.errors import NotApplicable
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Result
@@ -158,7 +157,7 @@ def test_a_length_belongs_to_a_rectangle():
 def test_a_size_that_would_not_fit_is_never_started(monkeypatch):
     meshed = first_mesh(SQUARE)
     monkeypatch.setattr(sizes, "_MOST_MEMORY", sizes.memory(meshed) + 1e-6)
-    assert sizes.refined(meshed, None, None, 2.0, Strategy()) is meshed
+    assert sizes.refined(meshed, None, None, 2.0) is meshed
     with pytest.raises(NotApplicable, match="GB"):
         la.solve(la.read_case(EXAMPLES / "pad_on_layers.toml"), "bounds")
 

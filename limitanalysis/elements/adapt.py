@@ -15,7 +15,6 @@ from geometry.mesh.simplex import Mesh
 from geometry.plane import Floats, Integers, length
 from limitanalysis.elements.box import Meshed
 from limitanalysis.elements.passes import Lower, Upper
-from limitanalysis.elements.strategy import Strategy
 
 #: No edge is split below this length, in widths.
 _SHORTEST = 2e-5
@@ -123,16 +122,15 @@ def _true_stress(lower: Lower) -> Floats:
     return np.linalg.solve(values, values @ stress / meshed.kinematics.measure(points @ meshed.mesh.corners)[..., None])
 
 
-def for_stress(meshed: Meshed, lower: Lower | None, count: int, strategy: Strategy) -> Meshed:
+def for_stress(meshed: Meshed, lower: Lower | None, count: int) -> Meshed:
     """A finer mesh of about ``count`` triangles. None is taken away: the stress needs some that show no error."""
     mesh = meshed.mesh
-    need, metric = np.ones(len(mesh)), np.tile(0.003 * np.eye(2), (len(mesh), 1, 1))
+    metric = np.tile(0.003 * np.eye(2), (len(mesh), 1, 1))
+    need = _spread(meshed, _stress_need(lower)) if lower else np.ones(len(mesh))
     if lower:
-        need = _spread(meshed, _stress_need(lower))
-    if lower and strategy.stretched:
         stress = _true_stress(lower)
         metric += _turning(mesh, stress, 2.0, lower.flow) + 0.05 * _variation(mesh, stress)
-    return replace(meshed, mesh=halved(mesh, meshed.apexes, need, metric, count, strategy))
+    return replace(meshed, mesh=halved(mesh, meshed.apexes, need, metric, count))
 
 
 def for_velocity(upper: Upper, lower: Lower | None, count: int) -> Meshed:
@@ -151,7 +149,7 @@ def for_velocity(upper: Upper, lower: Lower | None, count: int) -> Meshed:
     return replace(meshed, mesh=mesh, apexes=apexes)
 
 
-def halved(mesh: Mesh, apexes: Integers, need: Floats, metric: Floats, count: int, strategy: Strategy) -> Mesh:
+def halved(mesh: Mesh, apexes: Integers, need: Floats, metric: Floats, count: int) -> Mesh:
     """The neediest triangles are halved in rounds, and their halves need less, until there are about ``count``."""
 
     def rank(points: Floats, triangles: Integers, ancestors: Integers) -> Floats:
@@ -166,8 +164,6 @@ def halved(mesh: Mesh, apexes: Integers, need: Floats, metric: Floats, count: in
         overlong = rays & (plain > 2 * np.where(rays, plain, np.inf).min(axis=1, keepdims=True))
         return np.where(np.where(overlong.any(axis=1, keepdims=True), overlong, across), np.inf, lengths)
 
-    if not strategy.adaptive:
-        return mesh.split(mesh.lengths > 0, rank)[0]
     while len(mesh) < 0.97 * count:
         splittable = mesh.lengths > _SHORTEST
         ranks = np.where(splittable[mesh.edge_of], rank(mesh.points, mesh.triangles, np.arange(len(mesh))), -1.0)
@@ -177,13 +173,10 @@ def halved(mesh: Mesh, apexes: Integers, need: Floats, metric: Floats, count: in
         # A fan's triangle that gains a ray gains a ring too, once the rays are closer than it is long.
         slender = np.isinf(ranks).any(axis=1) & (2 * mesh.areas < 0.1 * mesh.lengths[mesh.edge_of].max(axis=1) ** 2)
         marked[mesh.edge_of[chosen[slender[chosen]]]] = True
-        for _ in range(0 if strategy.stretched else 3):
-            # Rivara's rule keeps the shapes: a triangle that is split at all is split on its longest side.
-            marked[first[marked[mesh.edge_of].any(axis=1) & np.isfinite(ranks).all(axis=1)]] = True
         if not (marked & splittable).any():
             break
         finer, ancestors = mesh.split(marked & splittable, rank)
         need = need[ancestors] * (finer.areas / mesh.areas[ancestors]) ** 1.5
         metric = metric[ancestors]
-        mesh = finer.flipped(apexes, metric) if strategy.stretched else finer
+        mesh = finer.flipped(apexes, metric)
     return mesh

@@ -102,10 +102,10 @@ class Box:
         narrowed = min(int(-math.log(contact, 3)), 5)
         return 1 + narrowed + int(strength < 0.15 * weight) + int(strength < 0.02 * weight)
 
-    def _apexes(self, rings: int | None) -> list[Apex]:
+    def _apexes(self) -> list[Apex]:
         problem, profile, found = self.problem, self.problem.profile, []
         if problem.loaded:
-            found = [Apex((x, 0.0), 0.4, 20.0, self._rings() if rings is None else rings) for x in (0.5, -0.5)]
+            found = [Apex((x, 0.0), 0.4, 20.0, self._rings()) for x in (0.5, -0.5)]
             found += [Apex((x, y), 1.0, 50.0) for x, y in zip((-0.5, 0.5), profile.shoulders, strict=True) if y > 0.05]
         if profile.drop > 0:
             height = min(profile.drop, profile.top - self.bottom)
@@ -126,7 +126,7 @@ class Box:
             Apex(corners[length(corners).argmin()], (self.right - self.left) / 6, 90)
         ]
 
-    def first_mesh(self, rings: int | None = None) -> "Meshed":
+    def first_mesh(self) -> "Meshed":
         """The mesh from which refinement starts."""
         polygons, zones = self.polygons
         mesh = Mesh.of(polygons)
@@ -136,7 +136,7 @@ class Box:
             depths = shapely.distance(shapely.points(points), shapely.linestrings(self.problem.profile.ground))
             clear = shapely.distance(shapely.points(points), shapely.multilinestrings(section.borders)) > 0.4 * depths
             mesh = mesh.with_nodes(points[clear])
-        return Meshed(self, *graded(mesh, self._apexes(rings), grading=0.9))
+        return Meshed(self, *graded(mesh, self._apexes(), grading=0.9))
 
     def named(self, mesh: Mesh) -> Mesh:
         """A mesh of the box, with its boundaries."""

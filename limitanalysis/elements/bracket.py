@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from limitanalysis.elements.box import Box
-from limitanalysis.elements.engine import Bound, Discretised, Engine, Region
+from limitanalysis.elements.engine import Bound, Discretised, Engine, Region, idle_elements
 from limitanalysis.elements.memory import Pass, recall, remember
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles import TRIANGLES
@@ -109,7 +109,7 @@ def narrow(
                 return bracket
             finer = engine.refined(meshed, upper, lower, min(count, strategy.most_triangles), strategy)
             if (
-                not len(meshed.mesh) + 0.05 * (len(meshed.mesh) - _idle(meshed))
+                not len(meshed.mesh) + 0.05 * (len(meshed.mesh) - idle_elements(meshed))
                 < len(finer.mesh)
                 < 1.2 * strategy.most_triangles
             ):
@@ -139,7 +139,7 @@ def _both(
     def find_upper() -> Any:
         if stop():
             return None
-        return bracket.engine.solve_upper(bracket.engine.for_upper(meshed, *last, strategy), strategy, stop, allowance)
+        return bracket.engine.solve_upper(bracket.engine.for_upper(meshed, *last), strategy, stop, allowance)
 
     with ThreadPoolExecutor(min(settings.threads, 2)) as pool:
         try:
@@ -159,11 +159,6 @@ def _both(
     return upper.result() if upper else None, lower.result()
 
 
-def _idle(meshed: Discretised) -> int:
-    """About how many elements only follow the corners of a detailed survey, and do nothing for the gap."""
-    return min(max(len(meshed.problem.section.corners) - 40, 0), round(0.6 * len(meshed.mesh)))
-
-
 def _rate(bracket: Bracket) -> float:
     """The power of the triangles as which the gap should go on falling. It slows to about 1."""
     if len(bracket.history) < 2:
@@ -173,7 +168,7 @@ def _rate(bracket: Bracket) -> float:
     before, _, lower, upper = bracket.history[-2]
     if bracket.history[-1][0] <= before:
         return 1.5
-    idle = min(_idle(bracket.meshed), 0.8 * before)
+    idle = min(idle_elements(bracket.meshed), 0.8 * before)
     seen = math.log(_gap(lower, upper) / bracket.gap) / math.log((bracket.history[-1][0] - idle) / (before - idle))
     return min(max(0.8 * seen, 0.9), 1.7)
 
@@ -188,8 +183,10 @@ def _next_count(bracket: Bracket, spent: float, settings: Settings, strategy: St
     if affordable > most:
         # Leave time for the passes on the way.
         affordable = max(most, affordable * (1 - most**-cost) ** (1 / cost))
-    total = min(max(needed, least), affordable)
+    # With no bound on one side, nothing tells how far there is to go.
+    needed = max(needed, 1.6) if bracket.gap >= 2 else needed
+    total = min(max(min(needed, strategy.most_triangles / count), least), affordable)
     # One long last step costs less than two short ones.
     steps = max(math.ceil(math.log(total / _STRIDE) / math.log(most) - 1e-9), 1)
-    step, idle = total ** (1 / steps), _idle(bracket.meshed)
+    step, idle = total ** (1 / steps), idle_elements(bracket.meshed)
     return round(idle + (count - idle) * max(step, min(least, total)))

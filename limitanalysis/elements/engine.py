@@ -85,7 +85,7 @@ class Engine(Protocol):
     def refined(self, meshed: Any, upper: Any, lower: Any, count: int, strategy: Strategy) -> Any:
         """A mesh of about ``count`` elements; or the same mesh, if no finer one can be had."""
 
-    def for_upper(self, meshed: Any, upper: Any, lower: Any, strategy: Strategy) -> Any:
+    def for_upper(self, meshed: Any, upper: Any, lower: Any) -> Any:
         """The upper bound's mesh, when the lower has this one. The bounds are those of the pass before, or None."""
 
     def lower_answer(self, bound: Any) -> Answer:
@@ -96,3 +96,8 @@ class Engine(Protocol):
 
     def limits(self, box: Any) -> dict[str, float]:
         """A region's walls in the case's coordinates."""
+
+
+def idle_elements(meshed: Discretised) -> int:
+    """About how many elements only follow the corners of a detailed survey, and do nothing for the gap."""
+    return min(max(len(meshed.problem.section.corners) - 40, 0), round(0.6 * len(meshed.mesh)))

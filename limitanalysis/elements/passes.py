@@ -29,6 +29,10 @@ from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, Balance
 Stop = Callable[[], bool]
 #: The share of a bound that may be lost to the solver's residuals, at a gap of 5 %.
 _ALLOWANCE = 0.005
+#: A second solve takes as long as a much finer mesh, so it is made only for a loss of this many allowances.
+_WORTH = 3.0
+#: The triangles beyond which the velocity's equations fill in enough for the supernodal factorisation to be faster.
+_SUPERNODAL = 1500
 _RETRIES = (
     solver.Effort(gap=1e-7),
     solver.Effort(gap=1e-6, regularisation=1e-7, step=0.9, equilibrate=False),
@@ -75,8 +79,7 @@ def _attempts(
 ) -> Iterator[Solution]:
     """Ever more careful solves. The first has tolerances that follow the share of the bound that may be lost."""
     share, first = min(math.sqrt(allowance / _ALLOWANCE), 2.0), strategy.effort
-    if strategy.loose:
-        first = replace(first, gap=max(2e-4 * share, 1e-6), feasibility=max(feasibility * share, 1e-8), iterations=80)
+    first = replace(first, gap=max(2e-4 * share, 1e-6), feasibility=feasibility * max(share, 0.15), iterations=80)
     for effort in (first, *_RETRIES):
         if not stop():
             yield solver.solve(program, replace(effort, cost_scale=scales[0], offset_scale=scales[1]), stop)
@@ -99,10 +102,12 @@ def solve_upper(
 ) -> Upper | None:
     """The best verified velocity field on this mesh, if there is one.
 
-    It is solved again while the correction for its residuals is more than the share ``allowance`` of the bound.
+    It is solved again while the correction for its residuals is far more than the share ``allowance`` of the bound.
     """
     program, best = UpperProgram(meshed, strategy.velocity_degree, collapse=collapse), None
-    for solution in _attempts(program.program, strategy, stop, allowance, 1.5e-7, (2.0, 50.0)):
+    if len(meshed.mesh) > _SUPERNODAL:
+        strategy = replace(strategy, effort=replace(strategy.effort, factorisation="faer"))
+    for solution in _attempts(program.program, strategy, stop, allowance, 1.5e-7, (0.7, 300.0)):
         if solution.status == "unbounded" and meshed.box.goal == "greatest" and not collapse:
             return solve_upper(meshed, strategy, stop, allowance, collapse=True)
         if solution.status in ("infeasible", "unbounded"):
@@ -116,7 +121,7 @@ def solve_upper(
         claimed = solution.value * (2 if meshed.box.half else 1)
         claimed = max(claimed, 0.0) if meshed.box.goal == "greatest" else claimed
         if best and (
-            best.value <= claimed + allowance * abs(claimed) + NEGLIGIBLE_LOAD or (collapse and not best.value)
+            best.value <= claimed + _WORTH * allowance * abs(claimed) + NEGLIGIBLE_LOAD or (collapse and not best.value)
         ):
             break
     return best
@@ -128,7 +133,9 @@ def solve_lower(
     """The best verified stress field on this mesh; with a ``cap``, for the greatest factor on the ground's loads."""
     program = LowerProgram(meshed, strategy.stress_degree, cap=cap)
     best = None
-    for solution in _attempts(program.program, strategy, stop, allowance, 2.5e-7, (1.0, 1.0)):
+    # The multipliers shrink with the triangles, and the solver would stop before they had settled.
+    scales = max(len(meshed.mesh) / 150, 1.0), 1.0
+    for solution in _attempts(program.program, strategy, stop, allowance, 4e-7, scales):
         if solution.status == "infeasible" and cap is None:
             weakest = solve_lower(meshed, strategy, stop, allowance, cap=2.0)
             return weakest and replace(weakest, value=-math.inf)
@@ -138,7 +145,7 @@ def solve_lower(
         if best is None or found.value > best.value:
             best = found
         size = _size(program, found.checked.field)
-        if found.correction <= allowance * size or size <= NEGLIGIBLE_LOAD:
+        if found.correction <= _WORTH * allowance * size or size <= NEGLIGIBLE_LOAD:
             break
     return best
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from limitanalysis.elements.adapt import deformation, for_stress, for_velocity, outflow
 from limitanalysis.elements.box import Box, Goal, Meshed
+from limitanalysis.elements.engine import idle_elements
 from limitanalysis.elements.fields import StressField, VelocityField
 from limitanalysis.elements.kinematics import PLANE, Kinematics
 from limitanalysis.elements.passes import Lower, Upper, solve_lower, solve_upper
@@ -37,7 +38,7 @@ class Triangles:
 
     def first_mesh(self, box: Box, strategy: Strategy) -> Meshed:
         """The mesh from which refinement starts."""
-        meshed = box.first_mesh(strategy.rings)
+        meshed = box.first_mesh()
         if len(meshed.mesh) > Strategy.most_triangles:
             raise NotApplicable(
                 f"the ground's lines need {len(meshed.mesh)} triangles, and the limit is {Strategy.most_triangles}: "
@@ -49,13 +50,13 @@ class Triangles:
         self, meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int, strategy: Strategy
     ) -> Meshed:
         """The next mesh of the lower bound."""
-        return for_stress(meshed, lower, count, strategy)
+        return for_stress(meshed, lower, count)
 
-    def for_upper(self, meshed: Meshed, upper: Upper | None, lower: Lower | None, strategy: Strategy) -> Meshed:
+    def for_upper(self, meshed: Meshed, upper: Upper | None, lower: Lower | None) -> Meshed:
         """A mesh of its own, of as many triangles, made from its last field."""
-        if upper is None or not (strategy.adaptive and strategy.stretched):
+        if upper is None:
             return meshed
-        return replace(for_velocity(upper, lower, len(meshed.mesh)), box=meshed.box)
+        return replace(for_velocity(upper, lower, len(meshed.mesh) - idle_elements(meshed)), box=meshed.box)
 
     def is_confined(self, upper: Upper | None, lower: Lower | None) -> bool:
         """Whether the box holds either bound back."""

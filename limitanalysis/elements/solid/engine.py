@@ -16,7 +16,7 @@ _AT_WALLS, _OUTER = 0.02, 0.6
 
 
 class Solids:
-    """An ``Engine``. Its degrees rise as it refines, so of a strategy it takes only the way to refine a section."""
+    """An ``Engine``. Its degrees rise as it refines, whatever the strategy's."""
 
     elements = "tetrahedra"
     cost, first_rate = sizes.COST, 1.5
@@ -49,9 +49,9 @@ class Solids:
         self, meshed: Meshed, upper: Upper | None, lower: Lower | None, count: int, strategy: Strategy
     ) -> Meshed:
         """A mesh that costs about as much as ``count`` tetrahedra of the present degrees."""
-        return sizes.refined(meshed, upper, lower, count / len(meshed.mesh), strategy)
+        return sizes.refined(meshed, upper, lower, count / len(meshed.mesh))
 
-    def for_upper(self, meshed: Meshed, upper: Upper | None, lower: Lower | None, strategy: Strategy) -> Meshed:
+    def for_upper(self, meshed: Meshed, upper: Upper | None, lower: Lower | None) -> Meshed:
         """Both bounds have the one mesh."""
         return meshed
 

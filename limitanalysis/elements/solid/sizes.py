@@ -12,7 +12,6 @@ from limitanalysis.elements.solid.box import Box
 from limitanalysis.elements.solid.meshed import Degrees, Meshed
 from limitanalysis.elements.solid.passes import Lower, Upper
 from limitanalysis.elements.solid.section import Fan, first_section, from_the_edge
-from limitanalysis.elements.strategy import Strategy
 from limitanalysis.errors import NotApplicable
 
 #: Degree pays more than elements do, so these come first.
@@ -87,7 +86,7 @@ def _steps(meshed: Meshed, gap: float) -> Iterator[Meshed]:
         yield higher
 
 
-def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, growth: float, strategy: Strategy) -> Meshed:
+def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, growth: float) -> Meshed:
     """A mesh with about ``growth`` times the work; or the same, if none that is finer would fit in memory."""
     budget = min(growth * work(meshed), 0.9 * ((_MOST_MEMORY - 0.3) / _MEMORY) ** (1 / COST))
     gap = 1 - lower.value / upper.value if upper and lower and 0 < lower.value < upper.value else 1.0
@@ -97,6 +96,6 @@ def refined(meshed: Meshed, upper: Upper | None, lower: Lower | None, growth: fl
     if len(finer.mesh) == len(meshed.mesh):
         share = _LEAST_GROWTH if finer is not meshed else max(budget / work(meshed), _LEAST_GROWTH)
         need, stretch = priorities(meshed, upper, lower), metric(meshed, upper)
-        section = halved(meshed.section, np.array([0]), need, stretch, round(share * len(meshed.section)), strategy)
+        section = halved(meshed.section, np.array([0]), need, stretch, round(share * len(meshed.section)))
         finer = replace(finer, section=from_the_edge(section, meshed.box.rim))
     return finer if memory(finer) <= _MOST_MEMORY else meshed
