@@ -76,9 +76,9 @@ def design_chart(path: Path) -> None:
 PICTURES: dict[str, Callable[[Path], object]] = {
     "signs": signs,
     "bracket": partial(solved, "footing_near_slope", "bounds", 0.01),
-    "surveyed_slope": partial(solved, "surveyed_slope", "bounds", 0.05),
-    "layered_abutment": partial(solved, "layered_abutment", "bounds", 0.05),
-    "tank_on_sand": partial(solved, "tank_on_sand", "bounds", 0.1),
+    "surveyed_slope": partial(solved, "surveyed_slope", "bounds", 0.02),
+    "layered_abutment": partial(solved, "layered_abutment", "bounds", 0.01),
+    "tank_on_sand": partial(solved, "tank_on_sand", "bounds", 0.03),
     "pad_on_layers": partial(solved, "pad_on_layers", "bounds", 0.5),
     "circle-family": partial(solved, "tank_on_clay", "circle-families", 0.05),
     "circle-field": partial(solved, "tank_on_clay", "circle-field", 0.05),

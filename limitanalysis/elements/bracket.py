@@ -67,6 +67,7 @@ class Target:
     describe: Callable[[Bracket], str]
     cap: float | None = None  #: the greatest factor on the ground's own loads that is of interest
     lower_first: bool = False  #: whether the lower bound alone is likely to meet it
+    optional: bool = False  #: whether even the first pass gives way to the time limit
 
 
 def is_enough(bracket: Bracket, settings: Settings, demand: float | None) -> bool:
@@ -131,7 +132,7 @@ def _both(
     allowance = max(0.1 * settings.gap, min(0.05 * bracket.gap, 0.05))
 
     def stop() -> bool:
-        return cancelled.is_set() or (settings.remaining < 0 and not first)
+        return cancelled.is_set() or (settings.remaining < 0 and (target.optional or not first))
 
     def find_lower() -> Any:
         return bracket.engine.solve_lower(meshed, strategy, stop, allowance, cap=target.cap)

@@ -23,13 +23,19 @@ def extent_warning(found: Bracket, settings: Settings, strategy: Strategy) -> li
     # The zones hold both extents, so the same mesh serves.
     meshed = replace(found.lower.meshed, box=replace(found.lower.meshed.box, problem=problem.more_widely_shaken()))
     bracket = narrow(
-        meshed, Target(met, lambda _: "a larger extent", lower_first=True), settings, strategy, found.engine
+        meshed,
+        Target(met, lambda _: "a larger extent", lower_first=True, optional=True),
+        settings,
+        strategy,
+        found.engine,
     )
     if bracket.ending == "interrupt":
         raise KeyboardInterrupt
     low, high = bracket.values
     if low >= enough:
         return []
+    if bracket.lower is None and bracket.upper is None:
+        return ["It is not known whether a larger seismic.extent changes the answer. Allow more time."]
     start = f"With an extent {LARGER:g} times as large"
     if high == 0:
         return [f"The answer depends on seismic.extent. {start}, the ground bears no load at all."]
