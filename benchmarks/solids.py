@@ -1,6 +1,6 @@
 """Circles, squares and rectangles in three dimensions: the gap that a time allows, and runs set against each other.
 
-Each part runs on one core, by the processor's clock, with twice the seconds that two cores would have.
+The targets run in turn, on two cores. Each other part runs on one, by the processor's clock.
 """
 
 import argparse
@@ -27,12 +27,12 @@ from limitanalysis.studies.best import best_bounds
 SQUARE = la.Case({"shape": "square", "width": 1}, {"cohesion": 1})
 CIRCLE = SQUARE.with_values(shape="circle")
 SAND = {"cohesion": 0, "friction_angle": 30, "unit_weight": 2}
-#: The case, the gap, the core-seconds allowed, and a range that the bracket must overlap.
+#: The case, the gap, the seconds allowed, and a range that the bracket must overlap.
 TARGETS = {
-    "square": (SQUARE, 0.04, 300, (5.654, 5.878)),
-    "sand": (SQUARE.with_values(SAND), 0.25, 600, (11.3, 16.4)),
-    "circle": (CIRCLE.with_values(vertical=1, horizontal=0.15, moment=0.2), 0.1, 600, (0, 3.233)),
-    "tank": (la.read_case(Path(__file__).parents[1] / "examples" / "tank_on_clay.toml"), 0.1, 600, (0, 165.7)),
+    "square": (SQUARE, 0.04, 150, (5.654, 5.878)),
+    "sand": (SQUARE.with_values(SAND), 0.25, 300, (11.3, 16.4)),
+    "circle": (CIRCLE.with_values(vertical=1, horizontal=0.15, moment=0.2), 0.1, 300, (0, 3.233)),
+    "tank": (la.read_case(Path(__file__).parents[1] / "examples" / "tank_on_clay.toml"), 0.1, 300, (0, 165.7)),
 }
 
 
@@ -68,15 +68,15 @@ def overlap(first: tuple[float, float], second: tuple[float, float]) -> bool:
 def target(name: str, share: float) -> bool:
     """One row of the table, as ``solve`` finds it. Only a contradiction fails: the gap depends on the machine."""
     case, gap, seconds, known = TARGETS[name]
-    settings = effort(gap, share * seconds)
-    result = best_bounds(case, settings)
+    started = time.perf_counter()
+    result = la.solve(case, gap=gap, time_limit=share * seconds)
     for step in result.answer("bounds").details["history"]:
         print(f"    {step['seconds']:6.1f} s {step['tetrahedra']:5} tetrahedra  {step['lower']} to {step['upper']}")
     print(f"    peak memory {peak_memory()}")
     (lower, upper), holds = ends(result), result.status == "ok" and overlap(ends(result), known)
     print(
         f"{name}: {lower:.4g} to {upper:.4g} ({result.answer().method}) {'overlaps' if holds else 'MISSES'} {known}; "
-        f"gap {100 * (result.gap or 2):.1f} % of {100 * gap:g} %; {settings.elapsed:.0f} core-seconds of {seconds}"
+        f"gap {100 * (result.gap or 2):.1f} % of {100 * gap:g} %; {time.perf_counter() - started:.0f} s of {seconds}"
     )
     return holds
 
@@ -171,15 +171,17 @@ def run(part: str, given: argparse.Namespace) -> tuple[bool, str]:
 def main() -> None:
     """Exit with 1 on any contradiction."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=[*TARGETS, "axial", "strip", "random"])
+    parser.add_argument("parts", nargs="*", default=[*TARGETS, "random", "axial", "strip"])
     parser.add_argument("--share", type=float, default=1.0, help="of the time that each part is allowed")
     parser.add_argument("--count", type=int, default=60, help="of random solids")
     parser.add_argument("--seed", type=int, default=0, help="of the first")
     given, holds = parser.parse_args(), True
-    with ProcessPoolExecutor(min(available_cores(), 2), max_tasks_per_child=1) as pool:
-        for held, said in pool.map(partial(run, given=given), given.parts):
-            print(said, end="", flush=True)
-            holds &= held
+    for workers, timed in ((1, True), (min(available_cores(), 2), False)):
+        with ProcessPoolExecutor(workers, max_tasks_per_child=1) as pool:
+            parts = [part for part in given.parts if (part in TARGETS) == timed]
+            for held, said in pool.map(partial(run, given=given), parts):
+                print(said, end="", flush=True)
+                holds &= held
     sys.exit(not holds)
 
 

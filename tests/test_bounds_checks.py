@@ -26,7 +26,7 @@ from limitanalysis.strength.mohr_coulomb import MohrCoulomb
 
 @pytest.fixture(scope="module")
 def solved():
-    """One pass on a case that uses every key."""
+    """One pass on a case that uses every key, with the tolerances of a small gap."""
     layers = [
         {"cohesion": 5, "friction_angle": 25, "unit_weight": 18, "thickness": 1.5, "tension_cutoff": True},
         {"cohesion": 40, "cohesion_gradient": 5, "unit_weight": 19},
@@ -41,7 +41,7 @@ def solved():
     }
     case = strip(soil=layers, embedment=0.6, roughness=0.7, kh=0.1, kv=0.1, eccentricity=0.2, **ground)
     meshed = Box.around(Problem.of(case), "greatest").first_mesh()
-    return solve_upper(meshed, Strategy(), lambda: False), solve_lower(meshed, Strategy(), lambda: False)
+    return tuple(solve(meshed, Strategy(), lambda: False, allowance=1e-4) for solve in (solve_upper, solve_lower))
 
 
 def test_virtual_work_ties_the_two_fields_together(solved):

@@ -70,6 +70,11 @@ def test_an_extent_that_holds_the_collapse_is_no_matter():
     assert solved(case.with_values(extent=[60, 20])).status == "ground_unstable"
 
 
+def test_it_is_said_when_no_time_is_left_to_try_a_larger_extent():
+    case = la.Case({"width": 4}, {"cohesion": 20, "unit_weight": 18}, seismic={"kh": 0.2})
+    assert any("not known whether a larger" in each for each in la.solve(case, time_limit=1e-3).warnings)
+
+
 def test_a_surcharge_is_shaken_only_within_the_extent():
     result = solved(clay(surcharge=2, unit_weight=1, kh=0.1, extent=[9, 3], kh_structure=0), 0.2)
     assert result.gap <= 0.2 and result.lower <= 2 + PRANDTL

@@ -57,7 +57,8 @@ class StripSource(Source):
         super().__init__(case)
         self._methods, self._named, self._shapes = [each for each in methods if isinstance(each, str)], named, shapes
         self._own = [each for each in methods if not isinstance(each, str)]  #: a user's families, tried on every load
-        self.bounds_both_sides = "bounds" in self._methods and not self._own
+        # Statics does not close an embedded footing's diagram, so mechanisms must first show where its boundary is.
+        self.bounds_both_sides = "bounds" in self._methods and not self._own and not self.problem.is_embedded
 
     def vertical(self, settings: Settings) -> Findings:
         """Every method. From then on ``bounds`` serves alone if blocks miss the collapse, or if light loads heave."""
