@@ -25,6 +25,7 @@ class Fan:
 
     rays: int  #: to a half-turn
     rings: tuple[float, ...] = ()  #: shares of the rays' lengths
+    size: float = 1.0  #: its rays, over those of a collapse under a central vertical load
 
 
 def first_section(box: Box, fan: Fan) -> Mesh:
@@ -96,6 +97,7 @@ def _rings(box: Box, fan: Fan, levels: Floats) -> Floats:
     radii *= (1 - 0.6 * math.sin(friction)) / np.cos(
         0.8 * np.clip(angles - wedge - math.pi / 2, 0, math.pi / 2 - wedge)
     )
+    radii *= fan.size
     rays = -direction(angles).round(15)
     with np.errstate(divide="ignore", invalid="ignore"):
         to_levels = levels / rays[:, 1:]
