@@ -30,21 +30,27 @@ def install(folder: Path) -> None:
     for name, source in (("old", folder / "old.zip"), ("new", ROOT)):
         options = ["install", "--quiet", "--no-deps", "--target", str(folder / name), str(source)]
         subprocess.run([sys.executable, "-m", "pip", *options], check=True, capture_output=True)
+        found = _python(folder, name, "-c", "import limitanalysis; print(limitanalysis.__file__)")
+        assert Path(found.strip()).is_relative_to(folder / name), "each command must come from its own installation"
+
+
+def _python(folder: Path, version: str, *words: str) -> str:
+    environment = {**os.environ, "PYTHONPATH": str(folder / version)}
+    command = [sys.executable, *words]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=True).stdout
 
 
 def timed(folder: Path, version: str, text: str, words: list[str]) -> tuple[float, dict[str, Any]]:
     """The seconds that a command takes on a case file, and what it prints."""
     (folder / "case.toml").write_text(text, encoding="utf-8")
-    command = [sys.executable, "-m", "limitanalysis", *words, "case.toml", "--json", "--time-limit", "3600"]
-    environment, started = {**os.environ, "PYTHONPATH": str(folder / version)}, time.perf_counter()
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=True)
-    return time.perf_counter() - started, json.loads(done.stdout)
+    started = time.perf_counter()
+    said = _python(folder, version, "-m", "limitanalysis", *words, "case.toml", "--json", "--time-limit", "3600")
+    return time.perf_counter() - started, json.loads(said)
 
 
 def compare(folder: Path, name: str, text: str, words: list[str]) -> float:
     """Print both times, and return their ratio."""
     (old, before), (new, after) = (timed(folder, version, text, words) for version in ("old", "new"))
-    assert "version" in after and "version" not in before, "each command must come from its own installation"
     gaps = f"; gaps {100 * before['gap']:.2f} and {100 * after['gap']:.2f} %" if words[0] == "solve" else ""
     print(f"{name:22} {old:6.1f} s, now {new:5.1f} s: {old / new:.1f} times{gaps}", flush=True)
     return old / new

@@ -68,6 +68,7 @@ class Target:
     cap: float | None = None  #: the greatest factor on the ground's own loads that is of interest
     lower_first: bool = False  #: whether the lower bound alone is likely to meet it
     optional: bool = False  #: whether even the first pass gives way to the time limit
+    known: float = math.inf  #: an upper bound from elsewhere, which counts towards the gap
 
 
 def is_enough(bracket: Bracket, settings: Settings, demand: float | None) -> bool:
@@ -104,7 +105,7 @@ def narrow(
                 meshed, growths = engine.first_mesh(meshed.box.scaled(_GROWTH), strategy), growths + 1
                 last = None, None
                 continue
-            count = _next_count(bracket, spent, settings, strategy)
+            count = _next_count(bracket, target.known, spent, settings, strategy)
             if count == 0:
                 bracket.ending = "time limit"
                 return bracket
@@ -174,10 +175,11 @@ def _rate(bracket: Bracket) -> float:
     return min(max(0.8 * seen, 0.9), 1.7)
 
 
-def _next_count(bracket: Bracket, spent: float, settings: Settings, strategy: Strategy) -> int:
+def _next_count(bracket: Bracket, known: float, spent: float, settings: Settings, strategy: Strategy) -> int:
     """Grow in equal steps to the size that should meet the gap, or the most that time allows; 0 if it allows none."""
     (least, most), cost = strategy.growth, bracket.engine.cost
-    count, needed = bracket.history[-1][0], 1.15 * (max(bracket.gap, 0.0) / settings.gap) ** (1 / _rate(bracket))
+    gap = min(bracket.gap, _gap(bracket.values[0], known))
+    count, needed = bracket.history[-1][0], 1.15 * (max(gap, 0.0) / settings.gap) ** (1 / _rate(bracket))
     affordable = (0.8 * max(settings.remaining, 0.0) / max(spent, 1e-3)) ** (1 / cost)
     if affordable < 1.1:
         return 0

@@ -56,7 +56,7 @@ def recall(passes: list[Pass], box: Box, gap: float) -> Pass | None:
 def _traits(problem: Problem) -> Floats:
     """What shapes a collapse, each scaled so that the same change in any moves it about as much."""
     friction = max(math.tan(math.radians(strength.friction_angle)) for strength in problem.strengths)
-    return np.r_[problem.load * [0.5, 0, 3], 0.3 * problem.case.seismic.kh, friction]
+    return np.r_[problem.load * [1.2, 0, 3], 0.3 * problem.case.seismic.kh, friction]
 
 
 def _same_ground(old: Box, new: Box) -> bool:

@@ -74,7 +74,11 @@ def bracketed(case: Case, settings: Settings, strategy: Strategy, engine: Engine
 
     # What follows the bracket needs a little of the time too.
     main = replace(settings, time_limit=settings.time_limit * (0.75 if problem.shaking.boxes else 0.95))
-    target = Target(lambda b: is_enough(b, settings, problem.working_load) or best(b)[2] <= settings.gap, describe)
+    target = Target(
+        lambda b: is_enough(b, settings, problem.working_load) or best(b)[2] <= settings.gap,
+        describe,
+        known=settings.known_upper / problem.stress,
+    )
     bracket = narrow(engine.around(problem, "greatest"), target, main, strategy, engine)
     warnings = list(ground.warnings)
     if bracket.upper is not None and bracket.upper.value == 0:

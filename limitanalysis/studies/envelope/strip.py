@@ -88,6 +88,8 @@ class StripSource(Source):
             size = np.abs(ray * min(allowed.reach(ORIGIN, ray[None])[0][0], allowed.units[0]) / allowed.units).max()
             settings = replace(settings, gap=max(settings.gap, min(settings.gap / max(3 * size, 1e-3), 1.0)))
         settings, answers = replace(settings, sensitivity=False), []
+        if purpose == "lower":
+            settings = replace(settings, known_upper=allowed.reach(ORIGIN, ray[None])[0][0] / self.case.base_area)
         if purpose == "quick" and methods not in ([], ["bounds"]):
             answers = list(self._shapes.answers(Problem.of(case), methods, _restarted(settings, self.usual)))
             methods = ["bounds"] if "bounds" in methods and not answers else []

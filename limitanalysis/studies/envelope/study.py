@@ -114,7 +114,9 @@ def _refine(levels: list[Level], request: Request) -> list[str]:
     try:
         for level in slow:
             start, towards = own_path(level.case)
-            if start.any() or towards[1:].any():
+            if inner and level.source.bounds_both_sides and towards[1:].any() and not start.any():
+                level.search(towards, settings, "lower")
+            elif start.any() or towards[1:].any():
                 level.limit(start, towards, settings)
         outer = replace(settings, time_limit=settings.time_limit * (0.6 if inner else 1))
         # The search for a lower bound may bring its own mechanism.
