@@ -8,7 +8,7 @@ from pathlib import Path
 import limitanalysis as la
 
 case = la.read_case(Path(__file__).with_name("footing_near_slope.toml"))
-result = la.solve(case, ["bounds", "spiral"], gap=0.3)
+result = la.solve(case, ["bounds", "spiral"], gap=0.05)
 print(result)
 
 result.export("finite_elements.vtu", method="bounds")  # velocity, shear_rate and dissipation
