@@ -96,3 +96,11 @@ def test_the_default_gap():
     footings = [{"width": 2, "shape": shape} for shape in ("circle", "square")]
     cases = [la.Case(footing, {"cohesion": 1}) for footing in footings]
     assert [default_gap(case) for case in (*cases, cases[0].with_values(inclination=5))] == [0.01, 0.1, 0.1]
+
+
+def test_a_border_that_crops_out_at_both_ends_is_split_like_any_other_edge():
+    """No flip takes it away, so nodes that waited for one would close in on it without end."""
+    surface = [(0, 0), (12.5, 0), (17.8, 2.46), (19.2, 2.46), (28, 3.9), (29.3, 3.9), (37.5, 6.9), (44.7, 6.9)]
+    soil = [{"cohesion": 22, "friction_angle": 33}, {"cohesion": 50, "top": [(0, -3.46), (22.3, 3.17), (44.7, 2.26)]}]
+    case = la.Case({"width": 0.87, "x": 19}, soil, ground={"surface": surface})
+    assert Box.around(Problem.of(case), "greatest").first_mesh().mesh.heights.min() > 1e-4
