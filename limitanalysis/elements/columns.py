@@ -37,17 +37,17 @@ class Columns:
         equate(np.ones((vertical.size, 1, 1)), vertical.reshape(-1, 1), pressures.reshape(-1, 1))
         self._bear(wall, 0, vertical)
         self.lateral = program.variables(int(len(floor) > 0))
+        corner = []
         if len(floor):
             self._bear(floor, 1, np.tile(self.lateral, (len(floor), 2)))
             zone, problem = meshed.edge_zones[wall[-1], 0], meshed.problem
             form = meshed.kinematics.criterion(problem.strength(zone)).stress_form
             cohesion = problem.cohesion(meshed.ends[wall[-1], :1], zone)
-            program.apply(
-                form,
-                np.eye(2)[None, [0, 1, 0, 0]] * [[1], [1], [0], [1]],
-                np.r_[self.lateral, vertical[-1, 0]][None],
-                cohesion,
-            )
+            inputs = np.eye(2)[None, [0, 1, 0, 0]] * [[1], [1], [0], [1]]
+            outermost = floor[[meshed.ends[floor, 0, 0].argmax()]]
+            corner = [(outermost, program.apply(form, inputs, np.r_[self.lateral, vertical[-1, 0]][None], cohesion))]
+        #: Every condition of strength, with the edges beyond which it holds.
+        self.strengths = self._borne + corner
 
     def _overburden(self, wall: Integers) -> Floats:
         """(edges, 2): the effective pressure at the foot and the top of each of the wall's edges, from the top down."""

@@ -60,12 +60,14 @@ class LowerProgram:
         if meshed.problem.loaded and (cap is not None or meshed.box.goal == "least"):
             program.constrain("nonneg", np.ones((1, 1, 1)), self.load[None], PULL)
         self._interior = self._equilibrium()
+        self._on_edges: list[tuple[Integers, Applied]] = []  #: the strength of the contact, and of the ground beyond
         self._tractions()
         if self.far_field:
             self._beyond(self.far_field, nodes)
         else:
             self._columns = Columns(meshed, program, self._left, self._balance)
             self.far = self._columns.lateral
+            self._on_edges += self._columns.strengths
         if meshed.problem.loaded:
             self._footing()
         self._yield = self._strength(free)
@@ -157,11 +159,14 @@ class LowerProgram:
         self.far[own] = self.program.variables(own.sum(), 3)
         self.far[~strips] = self.far[~strips, :1]
         cohesion, pressures = far.cohesion(points), far.pore_pressure(points)
+        numbers = np.flatnonzero(strips)
         for layer, strength in enumerate(problem.strengths):
             here = own & (problem.layers[far.zones] == layer)[:, None]
-            self.program.apply(
-                strength.stress_form, np.tile(np.eye(3), (here.sum(), 1, 1)), self.far[here], cohesion[here]
-            )
+            if here.any():
+                inputs = np.tile(np.eye(3), (here.sum(), 1, 1))
+                applied = self.program.apply(strength.stress_form, inputs, self.far[here], cohesion[here])
+                nearest = numbers[np.abs(np.nonzero(here)[0][:, None] - numbers).argmin(axis=1)]
+                self._on_edges.append((far.edges[nearest], applied))
 
         edges, rays = far.edges[strips], far.rays[strips, 0]
         normals = meshed.axes[edges, 1]
@@ -201,7 +206,8 @@ class LowerProgram:
             here = meshed.contact & (problem.layers[meshed.edge_zones[:, 0]] == layer)
             edge, place = np.nonzero(here[:, None] & (self._left[..., 0] != FIXED))
             form = problem.contact(layer).traction_form
-            self.program.apply(form, (meshed.axes @ inward)[edge], self._left[edge, place], cohesion[edge, place])
+            inputs, columns = (meshed.axes @ inward)[edge], self._left[edge, place]
+            self._on_edges.append((edge, self.program.apply(form, inputs, columns, cohesion[edge, place])))
 
         edges = meshed.contact
         arms = meshed.edge_points(np.arange(1, count + 1) / (count + 1))[edges]
@@ -210,7 +216,8 @@ class LowerProgram:
         half = meshed.box.half
         kept = np.array([not half, True, problem.turns and not half])
         values, dead = np.column_stack([rows * (2 if half else 1), problem.load])[kept], problem.uplift + problem.held
-        self._balance(values[None], np.r_[self._left[edges].ravel(), self.load][None], dead[kept][None])
+        columns = np.r_[self._left[edges].ravel(), self.load]
+        self._motion = self._balance(values[None], columns[None], dead[kept][None])[1]
 
     def stresses(self, solution: Solution) -> Stresses:
         """The solver's field, with its residuals moved from the endless pieces to the edges of the mesh."""
@@ -238,9 +245,21 @@ class LowerProgram:
             found[here] = applied.forces(solution)
         return found
 
+    def slips(self, solution: Solution) -> Floats:
+        """The multipliers of strength on each triangle's contact and beyond its cut edges, as speed × length.
+
+        A footing may slide on soil that does not deform at all.
+        """
+        found = np.zeros(len(self.meshed.cut))
+        for edges, applied in self._on_edges:
+            np.add.at(found, edges, np.linalg.norm(applied.forces(solution), axis=1))
+        return self.meshed.shared_out(found)
+
     def speeds(self, solution: Solution) -> Floats:
-        """The multipliers of equilibrium, as a speed in each triangle."""
+        """The multipliers of equilibrium, as a speed in each triangle; or of the footing that it touches."""
         mesh, (used, rows) = self.meshed.mesh, self._interior
         sizes = np.zeros(len(used))
         sizes[used] = length(solution.duals[rows])
-        return sizes.reshape(len(mesh), -1).sum(axis=1) / (mesh.areas * np.linalg.norm(mesh.gradients, axis=(1, 2)))
+        own = sizes.reshape(len(mesh), -1).sum(axis=1) / (mesh.areas * np.linalg.norm(mesh.gradients, axis=(1, 2)))
+        footing = np.abs(solution.duals[self._motion]).max() if self.meshed.problem.loaded else 0.0
+        return np.maximum(own, footing * self.meshed.contact[mesh.edge_of].any(axis=1))

@@ -161,7 +161,8 @@ def checked_lower(program: LowerProgram, field: Stresses, solution: Solution) ->
     """The bound that a stress field gives. Of the solution, only the multipliers are read."""
     meshed, far = program.meshed, program.far_field
     checked, flow = check_stresses(meshed, field, far), program.flow(solution)
-    deformation, size = np.linalg.norm(flow, axis=2).sum(axis=1) * meshed.measure, _size(program, field)
+    deformation = (np.linalg.norm(flow, axis=2).sum(axis=1) + program.slips(solution)) * meshed.measure
+    size = _size(program, field)
     correction = stress_correction(checked, deformation, program.speeds(solution), size)
     value = (-field.load if program.cap is None and meshed.box.goal == "least" else size) - correction
     value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf

@@ -26,9 +26,12 @@ def contact_limits(problem: Problem) -> list[ContactLimit]:
     """The footing may lift, tip or slide wherever no soil stands in its way."""
     smooth = problem.case.given_footing.roughness == 0
     lifting = [ContactLimit("floating", np.array([0.0, 1.0, 0.0]), 0.0, absolute=True)]
-    if problem.is_embedded:
-        return lifting * smooth
     ends, zones = problem.contact_sides
+    if problem.is_embedded:
+        # On a face, soil may touch only one side.
+        walls = np.sign(ends[ends[..., 1].any(axis=1), 0, 0])
+        free = [sign for sign in (1, -1) if sign not in walls]
+        return (lifting + [ContactLimit("sliding", np.array([sign, 0.0, 0.0]), 0.0, True) for sign in free]) * smooth
     laws = [problem.contact(layer) for layer in problem.layers[zones]]
     found = [ContactLimit("overturning", np.array([0.0, 0.5, sign]), 0.0, absolute=True) for sign in (1, -1)]
     found = lifting + found * problem.turns

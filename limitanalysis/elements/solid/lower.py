@@ -60,6 +60,7 @@ class LowerProgram:
         self._tractions(near & ~self._ties)
         self._outflow = self._tractions(self._ties)[0]
         self._endless = [batch for _, batch in (far, *self._tractions(~near))]
+        self._contact: list[tuple[Integers, Applied]] = []  #: its strength, and the cells that it binds
         self._footing()
         self._side()
         self._net = bernstein.raised(degree, raise_by, 4)
@@ -108,15 +109,17 @@ class LowerProgram:
             here = touching & (problem.layers[zones] == layer)
             face, place = np.nonzero(here[:, None] & (self._first[..., 0] != FIXED))
             form = spatial.traction_form(problem.contact(layer))
-            self.program.apply(form, (mesh.axes @ inward)[face], self._first[face, place], cohesion[face, place])
+            inputs, columns = (mesh.axes @ inward)[face], self._first[face, place]
+            applied = self.program.apply(form, inputs, columns, cohesion[face, place])
+            self._contact.append((mesh.sides[face, 0] // 4, applied))
 
         faces, kept = body.contact, body.box.motions
         arms = rigid_map(bernstein.centroids(self.degree) @ body.face_corners[faces])
         forces = inward[faces] * (body.box.weight * mesh.areas[faces] / arms.shape[1])[:, None, None]
         values = np.column_stack([np.einsum("fcim,fis->mfcs", arms, forces).reshape(3, -1), problem.load])
         dead = problem.uplift + problem.held + body.slivers.sum(axis=0)
-        columns = np.r_[self._first[faces].ravel(), self.load]
-        self._balance(values[None, kept], columns[None, None], dead[None, kept], np.ones((1, 1), dtype=bool))
+        columns, wanted = np.r_[self._first[faces].ravel(), self.load], np.ones((1, 1), dtype=bool)
+        self._motion = self._balance(values[None, kept], columns[None, None], dead[None, kept], wanted)[1]
 
     def _side(self) -> None:
         """Wherever an embedded circle's side may pass, the contact bears the traction on every plane that it may have.
@@ -135,7 +138,8 @@ class LowerProgram:
             for layer in np.unique(body.layers[cells]).tolist():
                 cell, place = np.nonzero((cells & (body.layers == layer))[:, None] & (self.soil[..., 0] != FIXED))
                 form = spatial.traction_form(body.problem.contact(layer))
-                self.program.apply(form, inputs[cell], self.soil[cell, place], cohesion[cell, place] * size[cell])
+                adhesion = cohesion[cell, place] * size[cell]
+                self._contact.append((cell, self.program.apply(form, inputs[cell], self.soil[cell, place], adhesion)))
 
     def _strength(self, free: Flags, degree: int) -> list[tuple[Flags, Applied]]:
         body, net, imposed = self.body, self._net, []
@@ -178,8 +182,16 @@ class LowerProgram:
             found[here] = applied.forces(solution)
         return self._net.T @ found
 
+    def slips(self, solution: Solution) -> Floats:
+        """The multipliers of the contact's strength, as speed × area in each cell."""
+        found = np.zeros(len(self.soil))
+        for cells, applied in self._contact:
+            np.add.at(found, cells, np.linalg.norm(applied.forces(solution), axis=1))
+        return found
+
     def speeds(self, solution: Solution) -> Floats:
-        """The multipliers of equilibrium, as a speed in each cell."""
+        """The multipliers of equilibrium, as a speed in each cell; or of the footing that it touches."""
         mesh, (cells, rows) = self.body.mesh, self._interior
         sizes = np.bincount(cells, np.linalg.norm(solution.duals[rows], axis=1), len(mesh))
-        return sizes / (self.body.box.weight * mesh.volumes * np.linalg.norm(mesh.gradients, axis=(1, 2)))
+        own = sizes / (self.body.box.weight * mesh.volumes * np.linalg.norm(mesh.gradients, axis=(1, 2)))
+        return np.maximum(own, np.abs(solution.duals[self._motion]).max() * self.body.contact[mesh.face_of].any(axis=1))

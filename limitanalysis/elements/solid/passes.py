@@ -114,7 +114,7 @@ def checked_lower(
 ) -> Lower:
     """The bound that a stress field gives. Of the solution, only the multipliers are read."""
     checked, flow = check_stresses(meshed.stressed, field, meshed.degrees.stress_raise), program.flow(solution)
-    deformation, size = np.linalg.norm(flow, axis=2).sum(axis=1), _size(meshed, field, cap)
+    deformation, size = np.linalg.norm(flow, axis=2).sum(axis=1) + program.slips(solution), _size(meshed, field, cap)
     correction = stress_correction(checked, deformation, program.speeds(solution), size)
     value = (-field.load if cap is None and meshed.box.goal == "least" else size) - correction
     value = value if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size else -math.inf

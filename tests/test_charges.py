@@ -1,0 +1,87 @@
+"""A stress field's residuals are charged against every part of the collapse, not only the soil that deforms."""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import limitanalysis as la
+from limitanalysis.cone import solver
+from limitanalysis.elements.axial import RINGS
+from limitanalysis.elements.box import Box
+from limitanalysis.elements.lower import LowerProgram
+from limitanalysis.elements.passes import checked_lower, solve_lower
+from limitanalysis.elements.solid import box as solid_box
+from limitanalysis.elements.solid import lower as solid_lower
+from limitanalysis.elements.solid import passes as solid_passes
+from limitanalysis.elements.solid import sizes
+from limitanalysis.elements.solid.meshed import Degrees
+from limitanalysis.elements.strategy import Strategy
+from limitanalysis.elements.triangles import TRIANGLES
+from limitanalysis.problem.problem import Problem
+
+CLAY = {"cohesion": 60, "unit_weight": 16}
+#: It slides at V = 0.001 c A / 0.1, on soil at rest. So a shear stress or force is worth ten times itself in V.
+SLIDING = la.Case({"width": 1, "roughness": 0.001}, {"cohesion": 1}, load={"vertical": 1, "horizontal": 0.1})
+
+
+def on_a_face(horizontal, side=1):
+    """A smooth footing that is dug in on the uphill side only. A positive force pushes it downhill."""
+    ground = {"surface": [(-5 * side, 3), (5 * side, 0)]}
+    load = {"vertical": 100, "horizontal": horizontal * side}
+    return la.Case({"width": 1, "x": 0, "roughness": 0}, CLAY, ground=ground, load=load)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_smooth_footing_slides_away_from_its_only_wall(side):
+    assert la.solve(on_a_face(0.4, side)).status == "no_capacity"
+    assert la.solve(on_a_face(-5, side), gap=0.5).lower > 60
+
+
+@pytest.mark.parametrize("horizontal", [0.4, 0.04, 0.004])
+def test_the_solvers_tolerance_on_a_smooth_base_is_not_taken_for_friction(horizontal):
+    meshed = Box.around(Problem.of(on_a_face(horizontal)), "greatest").first_mesh()
+    found = solve_lower(meshed, Strategy(), lambda: False)
+    assert found is None or found.value == -inf
+
+
+def plane(box):
+    program = LowerProgram(box.first_mesh(), 2, cap=None)
+    solution = solver.solve(program.program, solver.Effort(gap=1e-7))
+    return program, solution, lambda field: checked_lower(program, field, solution)
+
+
+def sliding_strip():
+    return plane(Box.around(Problem.of(SLIDING), "greatest"))
+
+
+def sliding_square():
+    box = solid_box.Box.around(Problem.of(SLIDING.with_values(shape="square")), "greatest")
+    meshed = replace(sizes.first_mesh(box), degrees=Degrees(1, 2))
+    program = solid_lower.LowerProgram(meshed.stressed, 1, 0, cap=None)
+    solution = solver.solve(program.program, solver.Effort(gap=1e-7))
+    return program, solution, lambda field: solid_passes.checked_lower(meshed, program, field, solution, cap=None)
+
+
+@pytest.mark.parametrize("sliding", [sliding_strip, sliding_square])
+def test_a_sliding_footing_gains_nothing_by_a_residual(sliding):
+    program, solution, check = sliding()
+    field = program.stresses(solution)
+    assert check(field).value == approx(0.01, rel=1e-2)
+    assert check(replace(field, soil=1.005 * field.soil, load=1.005 * field.load)).value <= 0.01
+    assert program.speeds(solution).max() == approx(10, rel=1e-2)
+
+
+@pytest.mark.parametrize("shape", ["strip", "circle"])
+def test_a_collapse_beyond_the_box_is_charged_too(shape):
+    """By duality the multipliers dissipate the whole load, and in this box those of the triangles fall short."""
+    engine = RINGS if shape == "circle" else TRIANGLES
+    box = engine.around(Problem.of(la.Case({"shape": shape, "width": 1}, {"cohesion": 1})), "greatest")
+    program, solution, _ = plane(replace(box, left=-0.6, right=0.6, bottom=-0.1))
+    measure, load = program.meshed.measure, program.stresses(solution).load
+    inside, slips = np.linalg.norm(program.flow(solution), axis=2).sum(axis=1), program.slips(solution)
+    touching = program.meshed.contact[program.meshed.mesh.edge_of].any(axis=1)
+    # Clay dissipates at most √3 c times the norm of its strain rate.
+    assert 3**0.5 * inside @ measure < 0.9 * load < 3**0.5 * (inside + slips * ~touching) @ measure
