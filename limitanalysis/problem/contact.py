@@ -26,22 +26,28 @@ def contact_limits(problem: Problem) -> list[ContactLimit]:
     """The footing may lift, tip or slide wherever no soil stands in its way."""
     smooth = problem.case.given_footing.roughness == 0
     lifting = [ContactLimit("floating", np.array([0.0, 1.0, 0.0]), 0.0, absolute=True)]
-    ends, zones = problem.contact_sides
     if problem.is_embedded:
-        # On a face, soil may touch only one side.
-        walls = np.sign(ends[ends[..., 1].any(axis=1), 0, 0])
-        free = [sign for sign in (1, -1) if sign not in walls]
-        return (lifting + [ContactLimit("sliding", np.array([sign, 0.0, 0.0]), 0.0, True) for sign in free]) * smooth
+        return lifting * smooth + _sliding(problem, absolute=smooth)
+    tipping = [ContactLimit("overturning", np.array([0.0, 0.5, sign]), 0.0, absolute=True) for sign in (1, -1)]
+    return lifting + tipping * problem.turns + _sliding(problem, absolute=smooth)
+
+
+def _sliding(problem: Problem, *, absolute: bool) -> list[ContactLimit]:
+    """Towards each side that no soil touches. On a face, soil may touch the other, and the footing rubs up that."""
+    ends, zones = problem.contact_sides
     laws = [problem.contact(layer) for layer in problem.layers[zones]]
-    found = [ContactLimit("overturning", np.array([0.0, 0.5, sign]), 0.0, absolute=True) for sign in (1, -1)]
-    found = lifting + found * problem.turns
-    # Sliding at the greatest friction angle of the contact opens every part of it enough.
-    if all(isinstance(law, Contact) for law in laws):
-        adhesions, frictions = np.array([(law.adhesion, law.friction) for law in laws if isinstance(law, Contact)]).T
-        strength = problem.cohesion(ends.mean(axis=1), zones) * length(ends[:, 1] - ends[:, 0])
-        power = float(adhesions @ strength)
-        found += [ContactLimit("sliding", np.array([sign, frictions.max(), 0.0]), power, smooth) for sign in (1, -1)]
-    return found
+    if not all(isinstance(law, Contact) for law in laws):
+        return []
+    adhesions, frictions = np.array([(law.adhesion, law.friction) for law in laws if isinstance(law, Contact)]).T
+    wall = ends[..., 1].any(axis=1)
+    # Sliding at the greatest friction angle of the base opens every part of it enough.
+    rise = frictions[~wall].max()
+    if (rise * frictions[wall] > 1).any():
+        return []
+    strength = problem.cohesion(ends.mean(axis=1), zones) * length(ends[:, 1] - ends[:, 0])
+    power = float(adhesions @ (strength * np.where(wall, rise, 1.0)))
+    free = [sign for sign in (1, -1) if sign not in np.sign(ends[wall, 0, 0])]
+    return [ContactLimit("sliding", np.array([sign, rise, 0.0]), power, absolute) for sign in free]
 
 
 def load_range(problem: Problem, *, absolute: bool = False) -> tuple[float, float, str]:
