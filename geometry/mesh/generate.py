@@ -40,7 +40,7 @@ def graded(mesh: Mesh, apexes: Sequence[Apex], grading: float) -> tuple[Mesh, In
         crowded = np.bincount(mesh.edges.ravel()) > _MOST_EDGES
         long |= crowded[mesh.edges].any(axis=1) & (mesh.sides[:, 1] >= 0) & (number < _MOST_ROUNDS)
         # The middle of a chord of the surface lies just beneath it, so chords wait for other nodes to flip them away.
-        chords = np.isin(mesh.edges, mesh.boundaries.get("surface", [])).all(axis=1) & _within_regions(mesh)
+        chords = np.isin(mesh.edges, mesh.boundaries.get("surface", [])).all(axis=1) & mesh.within_regions
         long = long & ~chords if (long & ~chords).any() else long
         longest = np.zeros_like(long)
         longest[mesh.edge_of[np.arange(len(mesh)), (long * mesh.lengths)[mesh.edge_of].argmax(axis=1)]] = True
@@ -68,19 +68,13 @@ def under_line(line: Floats) -> Floats:
     return (ends[:-1] + ends[1:]) / 2 - 0.8 * turned(np.diff(ends, axis=0))
 
 
-def _within_regions(mesh: Mesh) -> Flags:
-    """The edges that a flip may take away."""
-    regions = mesh.regions[mesh.sides // 3]
-    return (mesh.sides[:, 1] >= 0) & (regions[:, 0] == regions[:, 1])
-
-
 def _spaced(mesh: Mesh, edges: Flags) -> Flags:
     """Of edges whose middles lie close together, as those of a sheaf of slivers do, only the longest."""
     chosen = np.flatnonzero(edges)
     chosen = chosen[np.argsort(-mesh.lengths[chosen], kind="stable")]
     middles, kept = mesh.points[mesh.edges[chosen]].mean(axis=1), np.zeros_like(edges)
     # Edges between regions cannot be flipped away, so none of them stands for another.
-    groups = np.where(_within_regions(mesh)[chosen], mesh.regions[mesh.sides[chosen, 0] // 3], -1 - chosen)
+    groups = np.where(mesh.within_regions[chosen], mesh.regions[mesh.sides[chosen, 0] // 3], -1 - chosen)
     free = np.ones(len(chosen), dtype=bool)
     while free.any():
         first = int(free.argmax())

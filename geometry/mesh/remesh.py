@@ -91,8 +91,7 @@ def _angles(corners: Floats) -> Floats:
 
 def _lines(mesh: Mesh, apexes: Integers) -> tuple[Flags, Flags, Floats]:
     """The edges that must stay on their lines; the nodes that must stay; and the line along which a node may move."""
-    regions = mesh.regions[mesh.sides // 3]
-    held = (mesh.sides[:, 1] < 0) | (regions[:, 0] != regions[:, 1])
+    held = ~mesh.within_regions
     names = sum((2**number * mesh.boundary(name) for number, name in enumerate(mesh.boundaries)), np.zeros(len(held)))
     nodes, tangents = mesh.edges[held].ravel(), (mesh.vectors / mesh.lengths[:, None])[held].repeat(2, axis=0)
     along, name, kinds = np.zeros(mesh.points.shape), np.zeros(len(mesh.points)), names[held].repeat(2)

@@ -87,6 +87,12 @@ class Mesh:
         return sides
 
     @cached_property
+    def within_regions(self) -> Flags:
+        """The edges with one region on both sides. No other may be taken away."""
+        regions = self.regions[self.sides // 3]
+        return (self.sides[:, 1] >= 0) & (regions[:, 0] == regions[:, 1])
+
+    @cached_property
     def edges(self) -> Integers:
         """(edges, 2): the first and last node."""
         triangle, corner = np.divmod(self.sides[:, :1], 3)
@@ -178,7 +184,7 @@ class Mesh:
             # A triangle with two sides on a free surface could carry its weight only as a flat arch.
             gain = gain + 1e9 * ((free[a] & free[b]).astype(float) - (free[c] & free[d]))
             convex = np.minimum(cross(pd - pa, pc - pa), cross(pc - pb, pd - pb)) > 1e-6 * mesh.areas[pairs].sum(1)
-            wanted = (gain > least) & convex & (mesh.regions[pairs[:, 0]] == mesh.regions[pairs[:, 1]])
+            wanted = (gain > least) & convex & mesh.within_regions[mesh.sides[:, 1] >= 0]
             if kept is not None:
                 wanted &= ~np.isin([a, b], kept).any(axis=0)
             if not wanted.any():
