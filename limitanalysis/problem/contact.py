@@ -35,18 +35,18 @@ def contact_limits(problem: Problem) -> list[ContactLimit]:
 def _sliding(problem: Problem, *, absolute: bool) -> list[ContactLimit]:
     """Towards each side that no soil touches. On a face, soil may touch the other, and the footing rubs up that."""
     ends, zones = problem.contact_sides
+    wall = ends[..., 1].any(axis=1)
+    free = [sign for sign in (1, -1) if sign not in np.sign(ends[wall, 0, 0])]
     laws = [problem.contact(layer) for layer in problem.layers[zones]]
-    if not all(isinstance(law, Contact) for law in laws):
+    if not (free and all(isinstance(law, Contact) for law in laws)):
         return []
     adhesions, frictions = np.array([(law.adhesion, law.friction) for law in laws if isinstance(law, Contact)]).T
-    wall = ends[..., 1].any(axis=1)
     # Sliding at the greatest friction angle of the base opens every part of it enough.
     rise = frictions[~wall].max()
     if (rise * frictions[wall] > 1).any():
         return []
     strength = problem.cohesion(ends.mean(axis=1), zones) * length(ends[:, 1] - ends[:, 0])
     power = float(adhesions @ (strength * np.where(wall, rise, 1.0)))
-    free = [sign for sign in (1, -1) if sign not in np.sign(ends[wall, 0, 0])]
     return [ContactLimit("sliding", np.array([sign, rise, 0.0]), power, absolute) for sign in free]
 
 
