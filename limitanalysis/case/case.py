@@ -77,6 +77,11 @@ class Case(BaseModel):
             raise InputError(
                 f"load.{load_keys[0]} needs a [footing] to act on; a load on the ground is a [[surcharge]]"
             )
+        if self.load.across and self.given_footing.shape == "strip":
+            keys = ", ".join(f"load.{key}" for key in self.load.across)
+            raise InputError(
+                f'{keys}: a strip is endless across, so this needs footing.shape = "circle", "square" or "rectangle"'
+            )
         check_ground(self)
 
     @property
@@ -198,6 +203,10 @@ class Case(BaseModel):
             keys.append("load.inclination" if self.load.horizontal is None else "load.horizontal")
         if footing.rotation and (held_moment or self.static_lever):
             keys.append("load.eccentricity" if self.load.moment is None else "load.moment")
+        for key in self.load.across:
+            # A footing that is kept level passes a moment to whatever keeps it so, but it may still twist.
+            if footing.rotation or key != "moment_across":
+                keys.append(f"load.{key}")
         return keys
 
     @property

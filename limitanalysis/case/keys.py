@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from limitanalysis.case.case import Case
-from limitanalysis.case.tables import Table
+from limitanalysis.case.tables import ACROSS_KEYS, Table
 from limitanalysis.errors import NotApplicable
 
 #: The name of the local surcharges, which count as one key.
@@ -20,6 +20,9 @@ def keys_in_use(case: Case) -> list[str]:
     if not any(soil.pore_pressure_ratio for soil in case.soil):
         # A ratio of 0 is the same as none.
         keys = [key for key in keys if key != "soil.pore_pressure_ratio"]
+    # A load across of 0 is the same as none.
+    zeros = {f"load.{key}" for key in ACROSS_KEYS if key not in case.load.across}
+    keys = [key for key in keys if key not in zeros]
     if any(surcharge.pressure for surcharge in case.surcharge):
         keys.append(LOCAL_SURCHARGE)
     return list(dict.fromkeys(keys))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -12,6 +12,8 @@ from limitanalysis.errors import InputError, unknown
 
 #: The greatest friction angle that a soil may have, in degrees.
 STEEPEST = 60.0
+#: The keys of ``[load]`` that act out of the plane of x and y, in the order of ``LoadsAcross``.
+ACROSS_KEYS = ("horizontal_across", "moment_across", "torsion")
 #: The most unknown keys that one error names: a screenful.
 _MOST_ERRORS = 20
 
@@ -50,6 +52,8 @@ Shape = Annotated[
     Literal["strip", "circle", "square", "rectangle"], BeforeValidator(lambda text: str(text).strip().lower())
 ]
 Line = Annotated[Pairs, BeforeValidator(as_line)]
+Action = Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC]
+ActionName = Literal["horizontal", "moment", "horizontal_across", "moment_across", "torsion"]
 
 
 class Table(BaseModel):
@@ -258,35 +262,50 @@ class Seismic(Table):
     extent: Annotated[tuple[Positive, Positive], BeforeValidator(_pair)] | None = None
 
 
+class LoadsAcross(NamedTuple):
+    """The loads on a pad that act out of the plane of x and y. The axes are right-handed, with y up."""
+
+    horizontal: float  #: the force towards +z
+    moment: float  #: the vertical force times its eccentricity towards +z
+    torsion: float  #: the moment about +y, which is anticlockwise when seen from above
+
+
 class Load(Table):
     """The load at the centre of the base; positive is towards +x. Forces are per unit length of a strip.
 
     ``mass_height`` is the height above the base at which the structure's inertia acts. With it, ``horizontal`` and
     ``moment`` are those with no earthquake, and the inertia is added to them.
+
+    A circle, square or rectangle may also have ``horizontal_across`` along z, ``moment_across``, which is the vertical
+    force times its eccentricity along z, and ``torsion``, which is anticlockwise when seen from above.
     """
 
     table = "load"
     inclination: Annotated[float, Field(gt=-90, lt=90), _NUMERIC] = 0.0
     eccentricity: Number = 0.0
     vertical: Annotated[float, Field(gt=0, le=1e12), _NUMERIC] | None = None
-    horizontal: Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC] | None = None
-    moment: Annotated[float, Field(ge=-1e12, le=1e12), _NUMERIC] | None = None
-    hold: Annotated[tuple[Literal["horizontal", "moment"], ...], BeforeValidator(_names)] | None = None
+    horizontal: Action | None = None
+    moment: Action | None = None
+    hold: Annotated[tuple[ActionName, ...], BeforeValidator(_names)] | None = None
     mass_height: NotNegative | None = None
+    horizontal_across: Action | None = None
+    moment_across: Action | None = None
+    torsion: Action | None = None
     replaces = {"horizontal": ("inclination",), "moment": ("eccentricity",)}
 
     def _check(self) -> None:
-        for force, ratio in (("horizontal", "inclination"), ("moment", "eccentricity")):
+        for force in ("horizontal", "moment", *ACROSS_KEYS):
             if self.vertical is None and getattr(self, force) and not self.holds(force):
                 raise InputError(
                     f"load.{force} grows with the vertical force, so it needs load.vertical; or hold it, with "
                     f'load.hold = ["{force}"]'
                 )
+        for force, ratio in (("horizontal", "inclination"), ("moment", "eccentricity")):
             if self.vertical is None and self.has(ratio) and self.holds(force):
                 raise InputError(f'load.hold = ["{force}"] needs load.{force}, or load.vertical with load.{ratio}')
 
     def holds(self, name: str) -> bool:
-        """Whether ``"horizontal"`` or ``"moment"`` stays as given while the vertical force grows."""
+        """Whether a force or moment, named by its key, stays as given while the vertical force grows."""
         return self.hold is not None and name in self.hold
 
     @property
@@ -315,6 +334,28 @@ class Load(Table):
     def working_moment(self) -> float:
         """The moment that goes with ``vertical``, from ``moment`` or ``eccentricity``."""
         return self.eccentricity * self._working_vertical if self.moment is None else self.moment
+
+    @property
+    def across(self) -> dict[str, float]:
+        """The loads out of the plane of x and y that are given and are not zero, by their keys."""
+        return {key: getattr(self, key) for key in ACROSS_KEYS if getattr(self, key)}
+
+    @property
+    def ratios_across(self) -> LoadsAcross:
+        """The loads across that grow with the vertical force, over that force."""
+        growing = {key: value for key, value in self.across.items() if not self.holds(key)}
+        return LoadsAcross(*(growing.get(key, 0.0) / self._working_vertical for key in ACROSS_KEYS))
+
+    @property
+    def held_across(self) -> LoadsAcross:
+        """The loads across that stay as they are while the vertical force grows."""
+        held = {key: value for key, value in self.across.items() if self.holds(key)}
+        return LoadsAcross(*(held.get(key, 0.0) for key in ACROSS_KEYS))
+
+    def across_at(self, vertical: float) -> LoadsAcross:
+        """The whole of the loads across, held and growing, when the vertical force has this value."""
+        parts = zip(self.held_across, self.ratios_across, strict=True)
+        return LoadsAcross(*(held + ratio * vertical for held, ratio in parts))
 
 
 #: The tables of the case file by name, and the tables that a soil may hold.

@@ -72,6 +72,9 @@ KEYS = {
     "load.vertical": Key("force", "load v p axial_load axial_force", words="Vertical load"),
     "load.horizontal": Key("force", "shear shear_force lateral_load", words="Horizontal load"),
     "load.moment": Key("moment", "m"),
+    "load.horizontal_across": Key("force", "shear_across transverse_shear", words="Horizontal load across"),
+    "load.moment_across": Key("moment", "transverse_moment"),
+    "load.torsion": Key("moment", "torque twist twisting_moment torsional_moment"),
     "load.mass_height": Key(
         "length",
         "centre_of_mass center_of_mass centre_of_gravity center_of_gravity height_of_mass cg_height cog hcg zcg",

@@ -5,13 +5,14 @@ every such engine until it is honoured, and listed here.
 """
 
 from limitanalysis.case.keys import LOCAL_SURCHARGE
+from limitanalysis.case.tables import ACROSS_KEYS
 
 
 def _keys(table: str, *names: str) -> frozenset[str]:
     return frozenset(f"{table}.{name}" for name in names)
 
 
-#: A footing of any shape on level layers, with any loads.
+#: A footing of any shape on level layers, with any loads in the plane of x and y.
 LEVEL_GROUND = (
     _keys("footing", "shape", "width", "length", "embedment", "roughness", "rotation", "x")
     | _keys("soil", "name", "thickness", "unit_weight", "saturated_unit_weight")
@@ -20,6 +21,8 @@ LEVEL_GROUND = (
     | _keys("seismic", "kh", "kv", "kh_structure", "extent")
     | _keys("load", "vertical", "horizontal", "moment", "inclination", "eccentricity", "hold", "mass_height")
 )
+#: The loads on a pad that leave the plane of x and y. Only a solid can honour them.
+ACROSS = _keys("load", *ACROSS_KEYS)
 #: One plane slope behind the footing. These keys describe level ground too, if the angle or the height is 0.
 SLOPE = _keys("ground", "slope_angle", "slope_height", "setback")
 #: The keys that a ``Disc`` represents. It allows some of them only certain values, such as a slope of no angle.

@@ -1,7 +1,7 @@
 """The powers of one checked velocity field, and the half-space of loads that it allows."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -49,6 +49,7 @@ class Balance:
     residual: float  #: the dilation by which the flow rule is missed, over the whole deformation
     correction: float  #: the power added to the dissipation for that miss
     inertia: float | None = None  #: the part of the ground's work that is due to kh, where an engine tells it apart
+    motion_across: Floats = field(default_factory=lambda: np.zeros(3))  #: a pad's (w, ωx, ωy)
 
     @property
     def admissible(self) -> bool:
@@ -58,7 +59,17 @@ class Balance:
     @property
     def load(self) -> float:
         """The power of the footing's growing load, per unit of its vertical force."""
-        return float(self.problem.load @ self.motion)
+        return float(self.problem.load @ self.motion + self.problem.load_across @ self.motion_across)
+
+    @property
+    def held(self) -> float:
+        """The power of the structure's loads that stay as they are."""
+        return float(self.problem.held @ self.motion + self.problem.held_across @ self.motion_across)
+
+    @property
+    def moves_footing(self) -> bool:
+        """Whether the footing has any of its six motions."""
+        return bool(self.motion.any() or self.motion_across.any())
 
     @property
     def ground_factor(self) -> float:
@@ -75,7 +86,7 @@ class Balance:
     @property
     def surplus(self) -> float:
         """The power that the growing load must supply."""
-        return self.limit - float(self.problem.held @ self.motion)
+        return self.limit - self.held
 
     @property
     def fails_ground(self) -> bool:
@@ -85,7 +96,7 @@ class Balance:
         a contact weaker than the soil: the soil that it replaces would have held.
         """
         problem = self.problem
-        if problem.is_embedded and problem.case.given_footing.roughness < 1 and self.motion.any():
+        if problem.is_embedded and problem.case.given_footing.roughness < 1 and self.moves_footing:
             return False
         refilled = self.limit - float(problem.infill @ self.motion)
         slack = NEGLIGIBLE_LOAD * abs(self.load)
@@ -126,7 +137,7 @@ class Balance:
             body_forces=scaled(self.body_forces),
             surcharge=scaled(self.surcharge),
             uplift=scaled(float(problem.uplift @ self.motion)),
-            held=scaled(float(problem.held @ self.motion)),
+            held=scaled(self.held),
             correction=scaled(self.correction),
             load=self.load,
             flow_residual=self.residual,

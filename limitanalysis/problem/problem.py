@@ -28,7 +28,8 @@ class Problem(Terrain):
     """The ground of a ``Terrain``, with the footing's loads and the extent of shaking.
 
     A load on the footing is (Fx, Fy, moment about the origin), per area of its base, whatever its shape. Its motion is
-    (u, v, ω) about the origin.
+    (u, v, ω) about the origin. A pad may also have a load *across*, (Fz, moment about x, moment about y), which does
+    work on the motion (w, ωx, ωy). The axes are right-handed, with y up.
     """
 
     shaking: Shaking
@@ -82,6 +83,30 @@ class Problem(Terrain):
             return np.zeros(3)
         horizontal, moment = self.case.held_load
         return np.array([horizontal, 0.0, -moment / self.length]) / self.force
+
+    @cached_property
+    def load_across(self) -> Floats:
+        """The load (Fz, moment about x, moment about y) on the footing that grows, per unit of its vertical force."""
+        if not self.loaded:
+            return np.zeros(3)
+        return np.array(self.case.load.ratios_across) / [1.0, self.length, self.length]
+
+    @cached_property
+    def held_across(self) -> Floats:
+        """The load (Fz, moment about x, moment about y) on the footing that stays as it is."""
+        if not self.loaded:
+            return np.zeros(3)
+        return np.array(self.case.load.held_across) / [1.0, self.length, self.length] / self.force
+
+    @property
+    def is_loaded_across(self) -> bool:
+        """Whether any load on the footing, growing or held, leaves the plane of x and y."""
+        return bool(self.load_across.any() or self.held_across.any())
+
+    @property
+    def has_held_load(self) -> bool:
+        """Whether any of the structure's loads, in the plane or across it, is held."""
+        return bool(self.held.any() or self.held_across.any())
 
     @cached_property
     def contact_sides(self) -> tuple[Floats, np.ndarray]:
@@ -159,7 +184,7 @@ class Problem(Terrain):
 
     @property
     def is_symmetric(self) -> bool:
-        """Whether the problem is its own mirror image."""
-        footing_is_pushed = self.load[0] != 0 or self.load[2] != 0 or self.held.any()
+        """Whether the problem is its own mirror image in x, and has no load across."""
+        footing_is_pushed = self.load[0] != 0 or self.load[2] != 0 or self.held.any() or self.is_loaded_across
         ground_has_inertia = self.kh @ (self.weights + self.surcharges[0, 2]) != 0
         return self.section.is_level and not footing_is_pushed and not ground_has_inertia
