@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from limitanalysis.case.case import Case
+from limitanalysis.results.answer import Answer, Field
 
 
 class Unsound(Exception):
@@ -28,6 +29,8 @@ class Proof:
     least_carried: float = math.inf  #: the least load that a stress field is known to carry
     stands: bool = False  #: the ground stands with no footing
     unstable: bool = False  #: the ground fails with no load on the footing
+    #: The ground with no footing fails in the case's own earthquake, though perhaps only where the footing would be.
+    bare_ground_fails: bool = False
 
     @classmethod
     def of(cls, proofs: Iterable["Proof"]) -> "Proof":
@@ -40,7 +43,31 @@ class Proof:
             least_carried=min(proof.least_carried for proof in every),
             stands=any(proof.stands for proof in every),
             unstable=any(proof.unstable for proof in every),
+            bare_ground_fails=any(proof.bare_ground_fails for proof in every),
         )
+
+    @property
+    def carries_no_load(self) -> bool:
+        """Whether every load is either too heavy, above ``upper``, or too light, below ``fails_below``."""
+        return self.upper <= self.fails_below
+
+
+@dataclass(frozen=True, eq=False)
+class KeptTrial:
+    """The fields of one solve that an end of a bracket rests on. Its case follows from the search and the value."""
+
+    search: str  #: the name of the search that made it, as it is stored
+    value: float  #: the value of what that search varies
+    fields: tuple[Field, ...]
+
+    @classmethod
+    def of(cls, search: str, value: float, answers: Iterable[Answer]) -> "KeptTrial":
+        """Keep every field behind the bounds among some answers."""
+        fields: list[Field] = []
+        for answer in answers:
+            if answer.kind != "estimate":
+                fields += filter(None, [answer.field, *answer.evidence])
+        return cls(search, value, tuple(fields))
 
 
 @dataclass(frozen=True)
@@ -52,6 +79,8 @@ class Arrays:
     """
 
     held: Mapping[str, np.ndarray]
+    #: Whether the field belongs to a study of the ground alone. The reader says so from the case, never the file.
+    of_ground_alone: bool = False
 
     def _take(self, name: str, kinds: str, shape: tuple[int, ...]) -> np.ndarray:
         """The named array, which must have the given shape and a type among ``kinds``, numpy's letters for them."""
