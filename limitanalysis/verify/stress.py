@@ -4,7 +4,7 @@ It shares the domain with the program, and none of its matrices: the field is ev
 point, and strength comes from the criterion's plain formulas.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.fields import Stresses
 from limitanalysis.domain.rigid_body import velocity_map
 from limitanalysis.problem.balance import RESIDUAL_FACTOR
+from limitanalysis.verify.backward_error import BackwardError, CellScales, hidden_by_rounding, true_stresses
 from limitanalysis.verify.cover import covers
 from limitanalysis.verify.far_field.cells import check_endless_cells
 from limitanalysis.verify.far_field.columns import check_columns
@@ -21,6 +22,7 @@ from limitanalysis.verify.far_field.findings import Beyond, Imbalance
 from limitanalysis.verify.far_field.rays import check_rays
 from limitanalysis.verify.polynomials import fitted, gradient, on_facets, times_measure, tractions
 from limitanalysis.verify.slivers import excess_on_curved_side, slivers_are_carried
+from limitanalysis.verify.tolerances import BACKWARD_TOLERANCE
 
 _FAR_FIELD_CHECKS = {"rays": check_rays, "columns": check_columns, "cells": check_endless_cells}
 
@@ -35,6 +37,12 @@ class CheckedStresses:
     #: base. It is infinite if the field fails a condition that allows no residual.
     unbalanced: Floats
     excess: Floats  #: the most by which each cell's stress, or its traction on the footing, passes the strength
+    error: BackwardError
+
+    @property
+    def admissible(self) -> bool:
+        """Whether the field is exact for ground and loads that differ from those given by less than the tolerance."""
+        return self.error.greatest <= BACKWARD_TOLERANCE
 
 
 def check_stresses(domain: Domain, field: Stresses, raised_by: int = 0) -> CheckedStresses:
@@ -46,10 +54,14 @@ def check_stresses(domain: Domain, field: Stresses, raised_by: int = 0) -> Check
     degree = bernstein.degree_of(field.soil, domain.corners)
     stress = np.dstack([field.soil, times_measure(kinematics, field.hoop, mesh.corners, degree)])
     first, second = (tractions(kinematics, side, mesh.normals) for side in on_facets(mesh, field.soil))
+    least_pressures, greatest_stresses = true_stresses(domain, stress)
+    scales = CellScales.of(domain, least_pressures)
 
-    imbalance = Imbalance(_imbalance_in_cells(domain, field), _imbalance_on_facets(domain, field, first, second))
+    on_sides = _imbalance_on_facets(domain, field, first, second)
+    imbalance = Imbalance(_imbalance_in_cells(domain, field), on_sides, scales.stress)
     beyond = _FAR_FIELD_CHECKS[kinematics.far_field](domain, field, imbalance)
-    unbalanced = _unbalanced(domain, imbalance, beyond, _imbalance_of_footing(domain, field, first))
+    imbalance = _with_far_field(imbalance, beyond)
+    on_footing = _imbalance_of_footing(domain, field, first)
     holds = (
         beyond.holds
         and _is_finite_on_the_axis(domain, field)
@@ -60,7 +72,16 @@ def check_stresses(domain: Domain, field: Stresses, raised_by: int = 0) -> Check
     excess_on_facets = _excess_on_contact(domain, first)
     excess_on_facets[beyond.facets] = beyond.excess
     excess = np.maximum(_excess_in_cells(domain, stress, raised_by), excess_on_facets[mesh.facet_of].max(axis=1))
-    return CheckedStresses(field, stress, unbalanced if holds else np.full(len(mesh), np.inf), np.maximum(excess, 0.0))
+    excess = np.maximum(excess, 0.0)
+
+    error = BackwardError(
+        strength=float((excess / scales.strength).max()),
+        equilibrium=_share_out_of_balance(domain, imbalance) if holds else np.inf,
+        footing=on_footing / _size_of_loads(domain, field, scales),
+        rounding=float((hidden_by_rounding(domain) * greatest_stresses / scales.stress).max()),
+    )
+    unbalanced = _unbalanced(domain, imbalance, on_footing) if holds else np.full(len(mesh), np.inf)
+    return CheckedStresses(field, stress, unbalanced, excess, error)
 
 
 def stress_correction(checked: CheckedStresses, deformation: Floats, speed: Floats, claimed: float) -> float:
@@ -120,7 +141,33 @@ def _imbalance_of_footing(domain: Domain, field: Stresses, traction: Floats) -> 
     return float(np.abs(left_over[footing.free]).sum())
 
 
-def _unbalanced(domain: Domain, imbalance: Imbalance, beyond: Beyond, on_footing: float) -> Floats:
+def _size_of_loads(domain: Domain, field: Stresses, scales: CellScales) -> float:
+    """The sum of the sizes of the footing's loads. They may be none, so the least stress of any cell is added."""
+    footing = domain.footing
+    return float(np.abs(np.r_[field.load * footing.load, footing.dead_load]).sum() + scales.stress.min())
+
+
+def _with_far_field(imbalance: Imbalance, beyond: Beyond) -> Imbalance:
+    """The forces that are left over once the far field has pushed on the cut."""
+    left_over = imbalance.on_facets.copy()
+    left_over[beyond.facets] -= beyond.tractions.reshape(left_over[beyond.facets].shape)
+    return replace(imbalance, on_facets=left_over)
+
+
+def _share_out_of_balance(domain: Domain, imbalance: Imbalance) -> float:
+    """The greatest force out of balance in each cell or on its facets, as a share of its stress, summed over the cells.
+
+    A force per volume is made a stress by the cell's width. A facet counts for both its cells, so the weaker answers
+    for it. Endless cells and facets are left to the far field's check, which is stricter.
+    """
+    mesh = domain.mesh
+    within = np.linalg.norm(imbalance.in_cells, axis=2).max(axis=1) * mesh.widths * mesh.bounded
+    across = np.linalg.norm(imbalance.on_facets, axis=2).max(axis=1) * mesh.bounded_facets
+    greatest = np.maximum(within, across[mesh.facet_of].max(axis=1))
+    return float((greatest / (domain.cell_measures * imbalance.scales)).sum())
+
+
+def _unbalanced(domain: Domain, imbalance: Imbalance, on_footing: float) -> Floats:
     """The integral of the size of the forces out of balance in each cell, with its part of those on its facets.
 
     The mean of the coefficients' sizes is never less than the mean size. Endless cells and facets are left out, since
@@ -128,10 +175,8 @@ def _unbalanced(domain: Domain, imbalance: Imbalance, beyond: Beyond, on_footing
     contact.
     """
     mesh = domain.mesh
-    left_over = imbalance.on_facets.copy()
-    left_over[beyond.facets] -= beyond.tractions.reshape(left_over[beyond.facets].shape)
     in_cells = mesh.cell_sizes * np.linalg.norm(imbalance.in_cells, axis=2).mean(axis=1) * mesh.bounded
-    across = mesh.facet_sizes * np.linalg.norm(left_over, axis=2).mean(axis=1) * mesh.bounded_facets
+    across = mesh.facet_sizes * np.linalg.norm(imbalance.on_facets, axis=2).mean(axis=1) * mesh.bounded_facets
     on_contact = domain.contact * on_footing / max(domain.contact.sum(), 1)
     return domain.residual_factor * (in_cells + mesh.shared_out(across)) + mesh.shared_out(on_contact)
 
@@ -142,8 +187,11 @@ def _is_finite_on_the_axis(domain: Domain, field: Stresses) -> bool:
     return not field.soil[domain.kinematics.measure(places @ domain.mesh.corners) == 0].any()
 
 
-def _excess_in_cells(domain: Domain, stress: Floats, raised_by: int) -> Floats:
-    """The greatest excess over the strength in each cell, and on an embedded circle's side where it may pass."""
+def _tested_coefficients(domain: Domain, stress: Floats, raised_by: int) -> tuple[Floats, Floats, Flags]:
+    """The true stresses and cohesions (cells, coefficients, ...) on which the strength is tested, and which count.
+
+    At every point of a cell, the stress and the cohesion are one and the same convex combination of those that count.
+    """
     mesh, kinematics = domain.mesh, domain.kinematics
     degree = bernstein.degree_of(stress, domain.corners) + raised_by
     places = bernstein.places(degree, domain.corners)
@@ -153,9 +201,14 @@ def _excess_in_cells(domain: Domain, stress: Floats, raised_by: int) -> Floats:
     measure = kinematics.measure(places @ mesh.corners)
     # In an endless cell the stress does not change along the directions, so only its points' coefficients are stresses.
     counts = (measure > 0) & bernstein.supported_by(mesh.is_point[mesh.cells], degree)
-    true_stress, true_cohesion = _without_measure(stress, cohesion, measure)
+    return *_without_measure(stress, cohesion, measure), counts
 
-    excess = np.full(measure.shape, -np.inf)
+
+def _excess_in_cells(domain: Domain, stress: Floats, raised_by: int) -> Floats:
+    """The greatest excess over the strength in each cell, and on an embedded circle's side where it may pass."""
+    kinematics = domain.kinematics
+    true_stress, true_cohesion, counts = _tested_coefficients(domain, stress, raised_by)
+    excess = np.full(counts.shape, -np.inf)
     for strength, cells in domain.soils():
         here = counts & cells[:, None]
         excess[here] = kinematics.stress_excess(strength, true_stress[here], true_cohesion[here])

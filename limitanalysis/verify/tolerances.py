@@ -4,14 +4,18 @@ from limitanalysis.problem.balance import FLOW_TOLERANCE
 
 __all__ = [
     "AGREEMENT_TOLERANCE",
+    "BACKWARD_TOLERANCE",
     "CONTINUITY_TOLERANCE",
     "COVER_TOLERANCE",
+    "CRUSHING",
     "ENDLESS_TOLERANCE",
     "FLOW_TOLERANCE",
     "LIFT_LIMIT",
     "POSITION_TOLERANCE",
     "ROUNDING",
+    "ROUNDINGS",
     "STRESS_TOLERANCE",
+    "UNIT_ROUNDOFF",
 ]
 
 #: The area that a field accounts for under a footing may differ from the base's by this share, which is rounding.
@@ -27,7 +31,16 @@ LIFT_LIMIT = 1e-4
 AGREEMENT_TOLERANCE = 1e-3
 #: A stress field whose residuals are worth more than this share of what it carries is refused.
 STRESS_TOLERANCE = 0.1
-#: A force out of balance in endless ground would add up to any size, so none is allowed but this share of the stresses.
+#: A stress field is refused unless it is exact for ground and loads that differ from those given by less than this.
+BACKWARD_TOLERANCE = 1e-8
+#: A finite-element velocity field pays for missing the flow rule as if the soil gave way under an all-round pressure
+#: of so many times its own stress.
+CRUSHING = 1e6
+#: A force out of balance in endless ground acts without end, so only this share of the soil's own stress is allowed.
 ENDLESS_TOLERANCE = 1e-10
 #: Two sums that are one in exact arithmetic may differ by this share.
 ROUNDING = 1e-12
+#: The greatest relative error of one operation on floating-point numbers.
+UNIT_ROUNDOFF = 2.0**-53
+#: A value or a difference of a field is taken to be in error by so many of those, of the field's size in its cell.
+ROUNDINGS = 16

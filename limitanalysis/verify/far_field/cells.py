@@ -14,13 +14,12 @@ from limitanalysis.verify.tolerances import ENDLESS_TOLERANCE
 
 def check_endless_cells(domain: Domain, field: Stresses, imbalance: Imbalance) -> Beyond:
     """The strength of the endless cells is checked with that of the others. This checks the rest."""
-    size = 1 + np.abs(field.soil[~domain.mesh.bounded]).max(initial=0.0)
-    is_balanced = _greatest_imbalance(domain, field, imbalance) <= ENDLESS_TOLERANCE * size
+    is_balanced = _greatest_imbalance(domain, field, imbalance) <= ENDLESS_TOLERANCE
     return Beyond(bool(is_balanced and not domain.cut.any() and _grows_only_downwards(domain, field)))
 
 
 def _greatest_imbalance(domain: Domain, field: Stresses, imbalance: Imbalance) -> float:
-    """The greatest force out of balance, as a stress, in any endless cell or on any endless facet."""
+    """The greatest force out of balance, over the scale of stress there, in any endless cell or facet."""
     mesh = domain.mesh
     is_point = mesh.is_point[mesh.cells]
     # A corner that is no point is a direction, and this is the depth that is gained per unit along it.
@@ -28,9 +27,9 @@ def _greatest_imbalance(domain: Domain, field: Stresses, imbalance: Imbalance) -
     rate = field.factor * field.rates[domain.kinematics.tensor]
     growth = np.einsum("ij,tjk,tk->ti", rate, np.linalg.inv(mesh.local_frames)[:, :-1], depths)
 
-    in_cells = np.linalg.norm(imbalance.in_cells + growth[:, None], axis=2) * mesh.widths[:, None]
+    in_cells = np.linalg.norm(imbalance.in_cells + growth[:, None], axis=2) * (mesh.widths / imbalance.scales)[:, None]
     in_cells *= bernstein.supported_by(is_point, bernstein.degree_of(in_cells, domain.corners))
-    on_facets = np.linalg.norm(imbalance.on_facets, axis=2)
+    on_facets = np.linalg.norm(imbalance.on_facets, axis=2) / imbalance.scales[mesh.neighbours].min(axis=1)[:, None]
     on_facets *= bernstein.supported_by(mesh.is_point[mesh.facets], bernstein.degree_of(on_facets, mesh.dimension))
     return float(max(in_cells[~mesh.bounded].max(initial=0.0), on_facets[~mesh.bounded_facets].max(initial=0.0)))
 
@@ -58,4 +57,5 @@ def _grows_only_downwards(domain: Domain, field: Stresses) -> bool:
     for zone in np.unique(domain.zones[deep]).tolist():
         # The cohesion is a + b x + c y with y up, so it grows with depth at the rate −c.
         faults.append(kinematics.stress_excess(problem.strength(zone).asymptote, rate, -problem.cohesions[zone, 2]))
-    return bool(max(faults) <= ENDLESS_TOLERANCE * (1 + np.abs(rate).max()))
+    weight = problem.weights[domain.zones[deep]].max(initial=0.0)
+    return bool(max(faults) <= ENDLESS_TOLERANCE * weight)

@@ -13,6 +13,7 @@ class Imbalance:
 
     in_cells: Floats  #: (cells, coefficients, dimension): per volume
     on_facets: Floats  #: (facets, coefficients, dimension): per area
+    scales: Floats  #: the stress against which the forces on each cell are judged
 
 
 @dataclass(frozen=True, eq=False)

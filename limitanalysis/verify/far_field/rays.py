@@ -14,9 +14,10 @@ from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.fields import Stresses
 from limitanalysis.domain.rays import MIRROR, SURFACE, RayPieces
 from limitanalysis.domain.section import SectionMesh
+from limitanalysis.problem.own_stress import own_stress
 from limitanalysis.verify.far_field.findings import Beyond, Imbalance
 from limitanalysis.verify.polynomials import COMPLEX_STEP, tractions
-from limitanalysis.verify.tolerances import ENDLESS_TOLERANCE
+from limitanalysis.verify.tolerances import ENDLESS_TOLERANCE, UNIT_ROUNDOFF
 
 #: The distances, in sizes of the box, at which the ground is looked up.
 _DISTANCES = np.r_[1e-4, np.geomspace(0.01, 100, 13)]
@@ -49,11 +50,14 @@ def check_pieces(pieces: RayPieces, field: Stresses) -> Beyond:
     total = field.far - field.factor * pieces.pore_pressure(points)[..., None] * _ISOTROPIC
 
     size = float(np.abs(pieces.points).max())
-    rounding = ENDLESS_TOLERANCE * (np.abs(total).max() + field.factor * size * np.abs(pieces.body_forces).max() + 1)
+    allowed = ENDLESS_TOLERANCE * _scales(pieces, field, size)
+    piece, _, beyond = pieces.seam_sides
+    allowed_on_seams = np.minimum(allowed[piece], allowed[np.where(beyond >= 0, beyond, piece)])
     holds = (
-        max(_imbalance_in_pieces(pieces, field), _imbalance_on_seams(pieces, field, size)) <= rounding
+        (_imbalance_in_pieces(pieces, field) <= allowed).all()
+        and (_imbalance_on_seams(pieces, field, size) <= allowed_on_seams).all()
         and not field.rates[~pieces.lowest].any()
-        and pieces.rate_excess(field.factor * field.rates) <= rounding / size
+        and pieces.rate_excess(field.factor * field.rates) <= allowed[pieces.lowest].min(initial=np.inf) / size
         and _fills_the_ground(pieces)
         and _is_no_stronger(pieces, size)
     )
@@ -63,6 +67,17 @@ def check_pieces(pieces: RayPieces, field: Stresses) -> Beyond:
     effective = total[strips] + field.factor * water[..., None] * _ISOTROPIC
     forces = tractions(domain.kinematics, effective, domain.mesh.normals[edges])
     return Beyond(bool(holds), edges, forces, _excess(pieces, field.far, points)[strips])
+
+
+def _scales(pieces: RayPieces, field: Stresses, size: float) -> Floats:
+    """The stress against which each piece is judged: its own, and the weight of a box's ``size`` of its soil.
+
+    A great stress in the field only makes it less, by what the rounding of that stress could hide.
+    """
+    problem = pieces.domain.problem
+    own = own_stress(problem, pieces.points, pieces.zones[:, None]).min(axis=1)
+    greatest = np.abs(field.far).max(axis=(1, 2)) + field.factor * size * np.abs(field.rates).max(axis=(1, 2))
+    return own + size * problem.weights[pieces.zones] - UNIT_ROUNDOFF * greatest / ENDLESS_TOLERANCE
 
 
 def _excess(pieces: RayPieces, stress: Floats, points: Floats) -> Floats:
@@ -77,8 +92,8 @@ def _excess(pieces: RayPieces, stress: Floats, points: Floats) -> Floats:
     return np.max([padded[:-2], excess, padded[2:]], axis=0)
 
 
-def _imbalance_in_pieces(pieces: RayPieces, field: Stresses) -> float:
-    """The largest force out of balance in a piece, per length along it."""
+def _imbalance_in_pieces(pieces: RayPieces, field: Stresses) -> Floats:
+    """The largest force out of balance in each piece, per length along it."""
     stress, strips = field.far, pieces.strips
     degree = stress.shape[1] - 1
     stepped = bernstein.edge_places(degree) + 1j * COMPLEX_STEP * np.array([-1, 1])
@@ -97,11 +112,11 @@ def _imbalance_in_pieces(pieces: RayPieces, field: Stresses) -> float:
 
     # A strip has one rate, and a wedge one stress at its tip.
     uneven = np.where(strips, np.ptp(field.rates, axis=1).max(axis=1), np.ptp(stress, axis=1).max(axis=1))
-    return float(max((length(divergence).max(axis=1) * widths).max(), uneven.max()))
+    return np.maximum(length(divergence).max(axis=1) * widths, uneven)
 
 
-def _imbalance_on_seams(pieces: RayPieces, field: Stresses, size: float) -> float:
-    """The largest jump in total traction, at the start of a seam and a box's size along it."""
+def _imbalance_on_seams(pieces: RayPieces, field: Stresses, size: float) -> Floats:
+    """The largest jump in total traction on each seam, at its start and a box's size along it."""
     problem, kinematics = pieces.domain.problem, pieces.domain.kinematics
     distances = np.array([[0.0], [size]])
     # These are (pieces, sides, distances, ...).
@@ -124,7 +139,7 @@ def _imbalance_on_seams(pieces: RayPieces, field: Stresses, size: float) -> floa
     left_over[free] += field.factor * (surcharge + problem.standing_water(on_surface)[..., None] * inward[free, None])
     # The mirror x = 0 takes any force along x, its normal.
     left_over[beyond == MIRROR, :, 0] = 0.0
-    return float(np.abs(left_over).max(initial=0.0))
+    return np.abs(left_over).max(axis=(1, 2), initial=0.0)
 
 
 def _fills_the_ground(pieces: RayPieces) -> bool:
