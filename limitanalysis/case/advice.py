@@ -123,7 +123,7 @@ def _idle_keys(case: Case) -> Iterator[str]:
 def _spread_surcharges(case: Case) -> Iterator[str]:
     """Say where the edge of a local surcharge is spread, and how much of its load is left out."""
     pressing = [surcharge for surcharge in case.surcharge if surcharge.pressure]
-    for given, acting in zip(pressing, spread(pressing, case.soil, case.survey, loaded=True), strict=True):
+    for given, acting in zip(pressing, spread(pressing, case.soil, case.survey, loaded=not case.is_pad), strict=True):
         if not any(acting.lengths):
             continue
         lost = 1 - (acting.last - acting.first) / abs(given.to_x - given.from_x)
@@ -225,7 +225,9 @@ def _zones_in_the_air(case: Case) -> Iterator[str]:
 
 
 def _surcharges_under_the_footing(case: Case) -> Iterator[str]:
-    """Warn of local surcharges that lie wholly in the footing's place."""
+    """Warn of local surcharges that lie wholly in the place of a strip. They run on past the ends of a pad."""
+    if case.is_pad:
+        return
     centre, _ = case.profile.origin
     for number, surcharge in enumerate(case.surcharge, 1):
         if max(abs(surcharge.from_x - centre), abs(surcharge.to_x - centre)) <= case.profile.width / 2:

@@ -18,6 +18,8 @@ from limitanalysis.errors import InputError, NotApplicable
 
 #: A table of the case file as plain keys and values.
 Given = Mapping[str, Any]
+#: The keys among ``Case.drawn_keys`` that leave level layers the same everywhere in plan.
+_SAME_IN_PLAN = ("soil.pore_pressure_ratio", "soil.anisotropy", "soil.hoek_brown")
 
 
 class Case(BaseModel):
@@ -186,15 +188,19 @@ class Case(BaseModel):
 
     @property
     def asymmetries(self) -> list[str]:
-        """The keys of the footing and the loads that are not the same all round a vertical axis.
+        """The keys of the footing, the ground and the loads that are not the same all round a vertical axis.
 
-        The structure's inertia and its moment go under the name of the seismic coefficient that causes them.
+        The structure's inertia and its moment go under the name of the seismic coefficient that causes them. A line of
+        the ground counts even if it is level.
         """
         footing = self.given_footing
         held_horizontal, held_moment = self.held_load
         keys = []
         if footing.shape != "circle":
             keys.append(f'footing.shape = "{footing.shape}"')
+        if self.ground.slope_angle and self.profile.drop:
+            keys.append(f"ground.slope_angle = {self.ground.slope_angle:g}")
+        keys += [key for key in self.drawn_keys if key not in _SAME_IN_PLAN]
         if self.seismic.kh:
             keys.append(f"seismic.kh = {self.seismic.kh:g}")
         elif self.structure_kh:
@@ -208,6 +214,16 @@ class Case(BaseModel):
             if footing.rotation or key != "moment_across":
                 keys.append(f"load.{key}")
         return keys
+
+    @property
+    def needs_three_dimensions(self) -> bool:
+        """Whether there is a footing that neither plane strain nor axial symmetry can represent."""
+        return self.is_pad and bool(self.asymmetries)
+
+    @property
+    def is_pad(self) -> bool:
+        """Whether there is a footing of finite length: a circle, a square or a rectangle."""
+        return self.footing is not None and self.footing.shape != "strip"
 
     @property
     def base_area(self) -> float:

@@ -4,6 +4,8 @@ Soil with no cohesion has no strength at a bare surface, so the edge of a sudden
 load. That says nothing of the ground. Such an edge is therefore spread about its place, with the same total load, over
 the height of the fill that would weigh as much. Near the footing it is spread only halfway there, and the load that
 would lie beyond is left out: it would hold down ground that is bare. An edge against the footing needs no spreading.
+
+That is for a strip. A surcharge runs on past the ends of a pad, so there it is spread as if there were no footing.
 """
 
 from collections.abc import Sequence

@@ -9,7 +9,9 @@ from geometry.plane import Floats, cross, left_normal, length
 from geometry.survey import heights
 from limitanalysis.case.case import Case
 from limitanalysis.case.surcharges import spread
+from limitanalysis.problem.round_uplift import round_uplift
 from limitanalysis.problem.shaking import Shaking, shaking_of
+from limitanalysis.problem.slides import slide
 from limitanalysis.problem.terrain import Terrain
 from limitanalysis.strength.criterion import ContactLaw
 
@@ -48,6 +50,21 @@ class Problem(Terrain):
     def loaded(self) -> bool:
         """Whether there is a footing."""
         return self.profile.width > 0
+
+    @property
+    def is_pad(self) -> bool:
+        """Whether there is a footing of finite length. Beyond its ends, along z, the section is bare."""
+        return self.loaded and self.case.is_pad
+
+    @property
+    def ground_slides(self) -> bool:
+        """Whether an endless slab slides, with the footing there.
+
+        A slab that slides only in the place of a strip proves nothing, but it still slides beyond the ends of a pad.
+        """
+        if slide(self) is not None:
+            return True
+        return self.is_pad and slide(Problem.of(self.case, loaded=False)) is not None
 
     @property
     def turns(self) -> bool:
@@ -116,9 +133,16 @@ class Problem(Terrain):
 
     @cached_property
     def uplift(self) -> Floats:
-        """The water's load on the footing: from the pores along the contact, and from free water above that."""
+        """The water's load on the footing: from the pores along the contact, and from free water above that.
+
+        The pressures on a rectangle's two ends cancel, so per area of its base it has the load of a strip. So has a
+        circle, where the water and the ground are level.
+        """
         if not (self.loaded and self.pore_pressures.any()):
             return np.zeros(3)
+        if self.case.given_footing.shape == "circle" and not self.section.is_level:
+            total = round_uplift(self, Terrain.of_case(self.case, (), loaded=False))
+            return np.where(np.abs(total) > _ROUNDING * np.abs(total).max(), total, 0.0)
         ends, zones = self.contact_sides
         pressures = self.pore_pressure(ends, zones[:, None])
         if self.section.survey.water:
@@ -164,21 +188,27 @@ class Problem(Terrain):
 
     @property
     def is_embedded(self) -> bool:
-        """Whether soil touches the footing's sides."""
+        """Whether soil touches the footing's sides, or the ends of a pad."""
+        if self.is_pad:
+            return self._displaces_soil
         return self.loaded and bool(self.contact_sides[0][..., 1].any())
+
+    @property
+    def _displaces_soil(self) -> bool:
+        """Whether the bare ground rises above the base anywhere across the footing's width."""
+        profile = self.profile
+        under_the_footing = np.abs(profile.ground[:, 0]) < 0.5 - profile.tolerance
+        return bool(np.r_[profile.shoulders, profile.ground[under_the_footing, 1]].max() > profile.tolerance)
 
     @property
     def displaces(self) -> bool:
         """Whether the footing takes the place of any soil or surcharge."""
-        case, profile = self.case, self.profile
-        if case.ground.surcharge or profile.shoulders.max() > profile.tolerance:
-            return True
-        under_the_footing = np.abs(profile.ground[:, 0]) < 0.5
-        if (profile.ground[under_the_footing, 1] > profile.tolerance).any():
+        case = self.case
+        if case.ground.surcharge or self._displaces_soil:
             return True
         # With no footing, the edge of a surcharge may be spread otherwise, and into its place.
         bare = spread(case.surcharge, case.soil, case.survey, loaded=False)
-        built = spread(case.surcharge, case.soil, case.survey, loaded=True)
+        built = spread(case.surcharge, case.soil, case.survey, loaded=not case.is_pad)
         left, right = self.origin[0] - self.length / 2, self.origin[0] + self.length / 2
         return bare != built or any(each.corners[0] < right and each.corners[-1] > left for each in bare)
 

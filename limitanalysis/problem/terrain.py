@@ -238,7 +238,7 @@ def _soils_of_zones(case: Case, section: Section, unit: float) -> _Soils:
 
 def _surcharges(case: Case, origin: tuple[float, float], unit: float, *, loaded: bool) -> tuple[Floats, Floats]:
     """A terrain's ``surcharges`` and ``ramp_lengths``, with the pressures still in the case's unit of stress."""
-    local = spread(case.surcharge, case.soil, case.survey, loaded=loaded)
+    local = spread(case.surcharge, case.soil, case.survey, loaded=loaded and not case.is_pad)
     everywhere = (-np.inf, np.inf, case.ground.surcharge)
     surcharges = np.array([everywhere, *((each.first, each.last, each.pressure) for each in local)])
     surcharges[:, :2] = (surcharges[:, :2] - origin[0]) / unit
