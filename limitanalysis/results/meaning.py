@@ -9,7 +9,7 @@ from limitanalysis.case.case import Case
 from limitanalysis.case.load_advice import inertia_convention, lifted_base
 from limitanalysis.notices import Notice, NoticeKind, as_notice
 from limitanalysis.results.best_bounds import BestBounds
-from limitanalysis.results.mirror import has_lopsided_features
+from limitanalysis.results.mirror import has_handed_loads, has_lopsided_features
 from limitanalysis.results.rounding import above, between, number
 
 MEANING = (
@@ -48,6 +48,8 @@ def _why_not_carried(result: BestBounds) -> str:
         return "it exceeds the capacity"
     if pressure < fails_below:
         return "the base slides, tips, floats or heaves under so light a load"
+    if result.case.load.torsion:
+        return "its shear, moment or torsion is too great"
     return "its shear or moment is too great"
 
 
@@ -77,7 +79,8 @@ def shear_line(result: BestBounds) -> str:
         bracket = "0"
     else:
         bracket = between(factor.lower, factor.upper, _FACTOR_FIGURES)
-    return f"Factor on shear and moment, with the vertical force held: {bracket}"
+    loads = "shear, moment and torsion" if result.case.load.torsion else "shear and moment"
+    return f"Factor on {loads}, with the vertical force held: {bracket}"
 
 
 def remarks(result: BestBounds) -> Iterator[str]:
@@ -205,8 +208,9 @@ def _heavier_at_rest(result: BestBounds) -> Iterator[Notice]:
 def other_direction(case: Case) -> Iterator[Notice]:
     """Warn if the earthquake could do more harm the other way.
 
-    It could if it acts against the loads or a slope, or if the ground differs between the footing's two sides. The
-    structure's inertia is left out of the loads: it turns with the earthquake, and would hide their own lean.
+    It could if it acts against the loads or a slope, or if the ground differs between the footing's two sides, or
+    the loads across do. The structure's inertia is left out of the loads: it turns with the earthquake, and would hide
+    their own lean.
     """
     key = "kh" if case.seismic.kh else "kh_structure"
     coefficient = case.seismic.kh if case.seismic.kh else case.structure_kh
@@ -219,6 +223,8 @@ def other_direction(case: Case) -> Iterator[Notice]:
         cause = "acts against the lean of the load or of a slope"
     elif has_lopsided_features(case):
         cause = "acts on ground that differs between the two sides of the footing"
+    elif has_handed_loads(case):
+        cause = "acts with a torsion and a load across, so that its two directions are not mirror images"
     else:
         return
     advice = f"An earthquake acts both ways, so solve {key} = {-coefficient:g} too."

@@ -1,4 +1,4 @@
-"""Whether what lies in and on the ground is the same on both sides of the footing. It only decides a warning."""
+"""Whether the ground, and a pad's loads across, are the same for an earthquake in either direction."""
 
 import numpy as np
 import shapely
@@ -8,10 +8,21 @@ from geometry.survey import Pairs, heights
 from limitanalysis.case.case import Case
 
 
+def has_handed_loads(case: Case) -> bool:
+    """Whether a pad's loads across differ from every image of them in which x is reversed.
+
+    The mirror in x keeps the shear and the moment across, and reverses the torsion. Half a turn about the vertical does
+    the opposite. So it takes a torsion together with one of the other two.
+    """
+    across = case.load.across
+    return "torsion" in across and len(across) > 1
+
+
 def has_lopsided_features(case: Case) -> bool:
     """Whether the ground has zones, local surcharges or dipping lines, and is not its own mirror image.
 
     The mirror is the vertical through the footing's centre. Level layers under any surface have no such features.
+    This only decides a warning.
     """
     drawn = [case.ground.water_table, case.ground.bedrock, *(soil.top for soil in case.soil)]
     dipping = [line for line in drawn if line and not _is_level(line)]

@@ -1,6 +1,7 @@
 """The factor on the working shear and moment at collapse, with the vertical force held.
 
 The shear H and the moment M are all that act on the base under the working load V, the structure's inertia included.
+A pad's shear and moment across, and its torsion, take the same factor.
 The ground's own shaking stays as it is. The search works in the plane of the loads (s V, λ H, λ M), where the working
 load is the point s = λ = 1. The loads that are carried form a convex set, and the factor is the greatest λ on its
 line s = 1. If the working load is not carried, only factors below 1 count.
@@ -20,15 +21,16 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from geometry.plane import Floats
 from limitanalysis.case.case import Case
+from limitanalysis.case.tables import ACROSS_KEYS, LoadsAcross
 from limitanalysis.errors import NotApplicable
 from limitanalysis.methods import named
 from limitanalysis.problem.balance import Balance
-from limitanalysis.problem.contact import contact_limits
+from limitanalysis.problem.contact import ContactLimit, contact_limits
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.best_bounds import BestBounds, ShearFactor, relative_gap
 from limitanalysis.settings import Settings
+from limitanalysis.studies.budget import Budget
 from limitanalysis.studies.interrupt import no_early_answers
 
 #: The search ends at this gap on the factor, or at the gap of the settings if that is wider.
@@ -49,8 +51,6 @@ _TRIAL_GAP, _SOLID_TRIAL_GAP = 0.04, 0.3
 _AIM, _AIM_AT_SLIDING = 0.6, 0.95
 #: A trial's load leans by at most 1 (see ``_WorkingLoad.lean``), or this many times more than any that is carried.
 _STRIDE = 4.0
-#: A trial finishes its first mesh whatever the time limit, for the greatest load and again for the least.
-_FIRST_MESHES = 2
 #: A shear or moment that is less than this fraction of the vertical force is rounding, as is a power of this fraction.
 _ROUNDING = 1e-9
 
@@ -77,7 +77,9 @@ class _WorkingLoad(NamedTuple):
     vertical: float
     shear: float
     moment: float  #: 0 if the structure keeps the footing level, since the ground then carries none of it
+    across: LoadsAcross  #: its moment too is 0 if the structure keeps the footing level
     width: float  #: the footing's width
+    length: float  #: the size of a pad along z
 
     @classmethod
     def of(cls, case: Case) -> "_WorkingLoad":
@@ -86,16 +88,27 @@ class _WorkingLoad(NamedTuple):
         assert vertical is not None
         footing = case.given_footing
         shear, moment = case.shear_and_moment(vertical)
-        return cls(vertical, shear, moment if footing.rotation else 0.0, footing.width)
+        across = case.load.across_at(vertical)
+        if not footing.rotation:
+            moment = 0.0
+            across = across._replace(moment=0.0)
+        length = footing.width if footing.length is None else footing.length
+        return cls(vertical, shear, moment, across, footing.width, length)
 
     @property
     def lean(self) -> float:
-        """How far the load is from central and vertical: the greater of H / V and the eccentricity in half-widths."""
-        return max(abs(self.shear), 2 * abs(self.moment) / self.width) / self.vertical
+        """How far the load is from central and vertical.
+
+        It is the greatest of H / V, the eccentricity in half-sides, and the torsion over V and half the longer side.
+        """
+        shear = math.hypot(self.shear, self.across.horizontal)
+        tipping = 2 * math.hypot(self.moment / self.width, self.across.moment / self.length)
+        twisting = 2 * abs(self.across.torsion) / max(self.width, self.length)
+        return max(shear, tipping, twisting) / self.vertical
 
 
 def has_shear_factor(case: Case) -> bool:
-    """Whether the case has a working load with a shear or a moment that the ground must carry."""
+    """Whether the case has a working load with a shear, a moment or a torsion that the ground must carry."""
     return case.load.vertical is not None and _WorkingLoad.of(case).lean > _ROUNDING
 
 
@@ -124,15 +137,16 @@ class ShearSearch:
     ceiling: float = math.inf  #: the factor is proved to be at most this
     sliding: float = math.inf  #: the factor at which the footing slides on its base
     tried: list[float] = field(default_factory=list)  #: the factor on shear of each trial's ray, at s = 1
-    first_mesh_seconds: float = 0.0  #: how long the latest solve took to finish its first mesh
+    budget: Budget = field(init=False)
     knows_working_load: bool = False  #: whether the working load itself has been solved
 
     def __post_init__(self) -> None:
         self.load = _WorkingLoad.of(self.case)
+        self.budget = Budget.for_solids() if self.case.is_pad else Budget()
         problem = Problem.of(self.case)
         for limit in contact_limits(problem):
             spare_power = limit.dissipation - float(problem.uplift @ limit.motion)
-            factor = self._greatest_factor(problem, limit.motion, spare_power)
+            factor = self._greatest_factor(problem, limit, spare_power)
             self.ceiling = min(self.ceiling, factor)
             if limit.name == "sliding":
                 self.sliding = min(self.sliding, factor)
@@ -159,9 +173,10 @@ class ShearSearch:
         elif result.bears is False:
             self.ceiling = min(self.ceiling, 1.0)
         # If one part of the load is held and another grows, the stress fields lie outside the plane of the search.
-        if not any(self.case.held_load):
+        load = self.case.load
+        if not (any(self.case.held_load) or any(load.held_across)):
             self.carried += [_Point(share, share) for share in _carried_shares(result)]
-        elif not (self.case.shear_ratio or self.case.lever):
+        elif not (self.case.shear_ratio or self.case.lever or any(load.ratios_across)):
             self.carried += [_Point(share, 1.0) for share in _carried_shares(result)]
 
     def run(self, settings: Settings) -> None:
@@ -173,7 +188,7 @@ class ShearSearch:
         while len(self.tried) < most_trials and not self._is_narrow(settings.gap):
             aim = self._next_aim()
             seconds_left = settings.remaining
-            if aim in self.tried or seconds_left <= _FIRST_MESHES * self.first_mesh_seconds:
+            if aim in self.tried or not self.budget.allows_a_solve(settings):
                 return
             settings.report(f"the factor on shear: trying {aim:.3g}")
             width_before = self._width()
@@ -194,6 +209,8 @@ class ShearSearch:
             "horizontal": aim * self.load.shear,
             "moment": aim * self.load.moment,
         }
+        if self.case.load.across:
+            tables["load"] |= {key: aim * value for key, value in zip(ACROSS_KEYS, self.load.across, strict=True)}
         trial = Case(**tables)
         with no_early_answers():
             result = BestBounds(trial, tuple(named("bounds").run(trial, settings)))
@@ -203,30 +220,30 @@ class ShearSearch:
 
     def _add_collapses(self, result: BestBounds) -> None:
         """Lower the ceiling by a result's velocity fields, and note how long its first mesh took."""
+        self.budget.learn(result.results)
         if result.status == "failed":
             return
         for answer in result.results:
-            if answer.details.refinements:
-                self.first_mesh_seconds = answer.details.refinements[0].seconds
             if answer.kind == "estimate":
                 continue
             for collapse in (answer.field, *answer.evidence):
                 balance = collapse.powers if isinstance(collapse, _HasPowers) else None
                 if isinstance(balance, Balance) and balance.admissible and balance.problem.loaded:
-                    factor = self._greatest_factor(balance.problem, balance.motion, balance.limit)
+                    factor = self._greatest_factor(balance.problem, balance, balance.limit)
                     self.ceiling = min(self.ceiling, factor)
 
-    def _greatest_factor(self, problem: Problem, motion: Floats, limit: float) -> float:
+    def _greatest_factor(self, problem: Problem, collapse: Balance | ContactLimit, limit: float) -> float:
         """The greatest factor on shear that a collapse allows under the working vertical force; infinite if any.
 
-        In the collapse the footing has the ``motion`` (u, v, ω), and a load with more power than ``limit`` is not
-        carried. Both are in the units of ``problem``.
+        A load with more power than ``limit`` in the footing's motion is not carried.
+        Both are in the units of ``problem``.
         """
         # The problem's loads are (Fx, Fy, moment), with y up and the moment anticlockwise: hence the minus signs.
         vertical = np.array([0.0, -self.load.vertical, 0.0]) / problem.force
         sideways = np.array([self.load.shear, 0.0, -self.load.moment / problem.length]) / problem.force
-        vertical_power = float(vertical @ motion)
-        shear_power = float(sideways @ motion)
+        across = np.array(self.load.across) / [1.0, problem.length, problem.length] / problem.force
+        vertical_power = float(vertical @ collapse.motion)
+        shear_power = float(sideways @ collapse.motion + across @ collapse.motion_across)
         spare_power = limit - vertical_power
         if shear_power > 0:
             # Rounding must not bring a limit below a load that just reaches it.

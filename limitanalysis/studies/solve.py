@@ -48,8 +48,7 @@ def solve(
 
 def default_gap(case: Case) -> float:
     """The gap that ``solve`` works to if none is given: narrow for a section, and wide in three dimensions."""
-    is_section = case.given_footing.shape == "strip" or not case.asymmetries
-    return _SECTION_GAP if is_section else _SOLID_GAP
+    return _SOLID_GAP if case.needs_three_dimensions else _SECTION_GAP
 
 
 def run_methods(case: Case, names: Methods, settings: Settings) -> Result:

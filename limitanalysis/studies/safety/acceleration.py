@@ -12,6 +12,7 @@ from limitanalysis.case.load_advice import lifted_base
 from limitanalysis.notices import Notice, NoticeKind
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.meaning import lightened_load, weight_at_rest
+from limitanalysis.results.mirror import has_handed_loads
 from limitanalysis.settings import Settings
 from limitanalysis.studies.safety.along import Along
 from limitanalysis.studies.safety.both_ways import BothWays
@@ -56,6 +57,12 @@ _NO_INERTIA = Notice(
     "may make the footing yield far sooner. Leave that key out to have it grow with kh.",
     "seismic.kh_structure",
 )
+_ALONG_X_ONLY = Notice(
+    NoticeKind.ASSUMPTION,
+    "The earthquake acts along x only. In the search for the yield acceleration the loads across and the torsion stay "
+    "as they are given: if they are the earthquake's and grow with it, the footing yields sooner.",
+    "seismic.kh",
+)
 
 #: Makes a search from its name, its scale, the case at each value, and the value of the case as given if it has one.
 SearchMaker = Callable[[str, Scale, Callable[[float], Case], float | None], Along]
@@ -69,7 +76,8 @@ class Acceleration:
         self._new_search = new_search
         self._scale = _scale(case)
         unshaken = Problem.of(case.with_values(kh=0), loaded=case.load.vertical is not None)
-        self._ground_is_symmetric = unshaken.section.is_level
+        # Whether the case with kh, the shear and the moment all reversed is an image of itself.
+        self._is_symmetric = unshaken.section.is_level and not has_handed_loads(case)
         self._made: list[tuple[Floats, Along]] = []  # each search with its path, so that none is made twice
         self._readings = [self._both_ways(reading) for reading in readings_of(case)]
         self._at_full_weight = self._searches_at_full_weight()
@@ -119,12 +127,12 @@ class Acceleration:
         own = abs(self._case.seismic.kh)
         path = np.array([_actions(vary(size)) for size in (0.0, own, self._scale.most)])
         for known, search in self._made:
-            if _are_same(path, known) or (self._ground_is_symmetric and _are_same(path, -known)):
+            if _are_same(path, known) or (self._is_symmetric and _are_same(path, -known)):
                 return search
 
         given = _actions(self._case)
         holds_given = _are_same(_actions(vary(own)), given)
-        mirrors_given = self._ground_is_symmetric and _are_same(_actions(vary(own)), -given)
+        mirrors_given = self._is_symmetric and _are_same(_actions(vary(own)), -given)
         search = self._new_search(_NAME, self._scale, vary, own if holds_given or mirrors_given else None)
         # The given shear includes the inertia only in the direction of the case's own kh, so only that has a kink.
         if reading.has_kink and direction * self._case.seismic.kh > 0:
@@ -136,6 +144,17 @@ class Acceleration:
     def _own_size(self) -> float:
         """The size of kh in the case's own earthquake."""
         return _SLIGHT_KH if lacks_ratio(self._case) else abs(self._case.seismic.kh)
+
+    def decide_stages(self, settings: Settings) -> None:
+        """Make only the trials that the verdict needs: with no earthquake, and in the case's own in both directions."""
+        for reading in self._readings:
+            reading.decide_at_rest(settings)
+            if reading.failure_at_rest or not self._own_size:
+                continue
+            for search in reading.distinct:
+                if search.decide(self._own_size, settings).fails:
+                    break
+                search.pass_checkpoints(settings)
 
     def run(self, settings: Settings) -> None:
         """Search each reading for an equal time, and decide the case's own earthquake both ways."""
@@ -235,6 +254,8 @@ class Acceleration:
             found.append(_NO_RATIO)
         if self._case.load.vertical is not None and self._case.seismic.kh_structure == 0:
             found.append(_NO_INERTIA)
+        if self._case.load.vertical is not None and self._case.load.across:
+            found.append(_ALONG_X_ONLY)
         found += self._full_weight_warnings()
         for reading in self._readings:
             found += reading.warnings(settings, known)

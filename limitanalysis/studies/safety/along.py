@@ -6,6 +6,7 @@ is a *checkpoint*: a value at which the case must be proved to stand before any 
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from limitanalysis.case.case import Case
@@ -14,6 +15,7 @@ from limitanalysis.notices import Notice, NoticeKind, as_notice, kind_of
 from limitanalysis.problem.shaking import shaking_of
 from limitanalysis.results.answer import Kind
 from limitanalysis.settings import Settings
+from limitanalysis.studies.budget import OutOfTime
 from limitanalysis.studies.safety.margin import Margin
 from limitanalysis.studies.safety.result import Factor
 from limitanalysis.studies.safety.search import COARSEST, FINEST, MAX_TRIALS, Search, Trial, part
@@ -43,7 +45,7 @@ class Along:
     name: str  #: the measure of safety, as messages name it
     search: Search
     vary: Callable[[float], Case]  #: the case at a value of the quantity
-    margin: Callable[[Case, Settings], Margin]  #: solves a case
+    margin: Callable[[Case, Settings], Margin]  #: solves a case, or raises ``OutOfTime``
     kind: Kind  #: ``lower`` if the method gives both bounds, and otherwise the kind of its one value
     kinks: tuple[float, ...] = ()  #: the values at which the loads change their rate of growth
     out_of_time: bool = False
@@ -68,7 +70,7 @@ class Along:
     def decide(self, value: float, settings: Settings) -> Trial:
         """Solve ever more sharply, until the case is proved to stand or to fail at a value, or no more is gained.
 
-        A value that has not been tried is solved once, even if the time is up.
+        A value that has not been tried is solved once, even if the time of these settings is up.
         """
         trials = self.search.trials
         known = [trial for trial in trials if trial.value == value]
@@ -204,7 +206,8 @@ class Along:
         if governing is None:
             governing = search.failing or search.standing
         elif settings.remaining > 0 and self._has_default_extent(governing.value):
-            governing = self.attempt(governing.value, part(settings, 0.5, settings.gap), sensitivity=True)
+            with suppress(OutOfTime):
+                governing = self.attempt(governing.value, part(settings, 0.5, settings.gap), sensitivity=True)
         telling = [governing] if governing else []
         if not search.is_closed and not self.refuses_all:
             text = f"The {self.name} was not narrowed to the gap: {self._cause()}"

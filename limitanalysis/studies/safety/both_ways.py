@@ -41,18 +41,23 @@ class BothWays:
         """The searches, of which there is one if the two directions are mirror images."""
         return list(dict.fromkeys(self.searches.values()))
 
+    def decide_at_rest(self, settings: Settings) -> Trial:
+        """Decide the case under kv alone and with no earthquake at all. Returns the trial under kv alone."""
+        self.kv_alone = self.distinct[0].decide(0.0, settings)
+        self.calm = self.without_kv.decide(0.0, settings) if self.without_kv else self.kv_alone
+        return self.kv_alone
+
     def run(self, settings: Settings) -> None:
         """Decide the case with no kh. Unless it fails so, find the least kh at which it fails in either direction."""
         first, *others = self.distinct
-        self.kv_alone = first.decide(0.0, settings)
-        self.calm = self.without_kv.decide(0.0, settings) if self.without_kv else self.kv_alone
+        kv_alone = self.decide_at_rest(settings)
         if self.failure_at_rest:
             return
         first.run(part(settings, _FIRST_SHARE if others else 1.0, settings.gap))
         for other in others:
             # With kh = 0 the two directions are one case, so one trial serves both.
-            if self.kv_alone not in other.search.trials:
-                other.search.trials.insert(0, self.kv_alone)
+            if kv_alone not in other.search.trials:
+                other.search.trials.insert(0, kv_alone)
             self._compare(first, other, settings)
             if first.out_of_time and self.governing is first:
                 first.run(settings)

@@ -16,6 +16,7 @@ from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Result
 from limitanalysis.settings import DEFAULT_GAP, Progress, Settings
 from limitanalysis.strength.criteria import weakened
+from limitanalysis.studies.budget import Budget, OutOfTime
 from limitanalysis.studies.interrupt import no_early_answers
 from limitanalysis.studies.safety.acceleration import Acceleration
 from limitanalysis.studies.safety.along import Along
@@ -38,10 +39,18 @@ _QUICK_METHOD = "circle-families"
 _GIVEN_SHARE, _STRENGTH_SHARE = 0.25, 0.5
 #: The factor on shear takes a few coarse solves, so it needs only this fraction of the time that is left.
 _SHEAR_SHARE = 0.15
+#: The trials that a pad's verdict needs may be sharpened for this fraction of the time that is left.
+_VERDICT_SHARE = 0.5
 #: The last search leaves a tenth of the time for the solves that its warnings need.
 _LAST_SHARE = 0.9
 #: For the first guess of a search, rock counts as soil with this tan φ.
 _ROCK_FRICTION = 0.5
+
+_STAGES_NOT_REACHED = Notice(
+    NoticeKind.GAP_NOT_REACHED,
+    "The time limit came before the footing was solved with no earthquake and in both directions of its own, as the "
+    "verdict needs. Allow more time.",
+)
 
 
 def safety(
@@ -90,9 +99,12 @@ class _Study:
         self._settings = settings
         self._is_loaded = case.load.vertical is not None
         self._interrupted = False
+        self._missed_stages = False  # whether the time limit came before a trial that the verdict needs
         # The ground alone has no factor on load, so its first solve need only start the searches.
         self._given_gap = settings.gap if self._is_loaded else COARSEST
-        self._given = self._margin(case, part(settings, _GIVEN_SHARE, self._given_gap, "as given"))
+        self._budget = Budget.for_solids()
+        self._searches: list[Along] = []
+        self._given = self._solve(case, part(settings, _GIVEN_SHARE, self._given_gap, "as given"))
         if self._given.kind == "upper" and _QUICK_METHOD in self._given.sharpest:
             self._methods = chosen(_QUICK_METHOD)[0]
         self._hopeless = _beyond_any_strength(case) if self._is_loaded else ""
@@ -104,11 +116,25 @@ class _Study:
             self._shear.add_given(self._given.solved)
 
     def _margin(self, case: Case, settings: Settings) -> Margin:
-        """Solve one variant of the case. Ctrl-C ends the study, and not just this solve."""
+        """Solve one variant of the case. Raises ``OutOfTime`` for one on tetrahedra that would end past the limit."""
+        if self._has_slow_trials and case.needs_three_dimensions and not self._budget.allows_a_solve(self._settings):
+            raise OutOfTime
+        return self._solve(case, settings)
+
+    @property
+    def _has_slow_trials(self) -> bool:
+        """Whether the trials are brackets on a pad. The kind "lower" means that the method gives both bounds."""
+        return self._is_loaded and self._case.is_pad and self._given.kind == "lower"
+
+    def _solve(self, case: Case, settings: Settings) -> Margin:
+        """Solve a case, whatever the time. Ctrl-C ends the study, and not just this solve."""
         with no_early_answers():
-            if self._is_loaded:
-                return footing_margin(case, self._methods, settings)
-            return ground_margin(case, settings)
+            if not self._is_loaded:
+                return ground_margin(case, settings)
+            margin = footing_margin(case, self._methods, settings)
+        if margin.solved and case.needs_three_dimensions:
+            self._budget.learn(margin.solved.results)
+        return margin
 
     def _new_search(self, name: str, scale: Scale, vary: Callable[[float], Case], given_at: float | None) -> Along:
         """A search along one quantity. The case as given is its first trial, if it lies at a value ``given_at``."""
@@ -118,12 +144,17 @@ class _Study:
             is_slow = all(method.name == "circle-field" for method in self._methods)
             gap *= _SLOW_GAP_SHARE if is_slow else _QUICK_GAP_SHARE
         trials = [] if given_at is None else [self._given.as_trial(given_at, self._given_gap)]
-        return Along(name, Search(scale, gap, trials), vary, self._margin, self._given.kind)
+        search = Along(name, Search(scale, gap, trials), vary, self._margin, self._given.kind)
+        self._searches.append(search)
+        return search
 
     def run(self) -> None:
         """Run the searches. Time that the yield acceleration leaves goes back to the factor on strength."""
         settings = self._settings
         try:
+            if self._has_slow_trials:
+                # There may be time for only a few trials, and the verdict matters more than any factor.
+                self._decide_stages()
             # The trials of this factor are solves by ``bounds``. Any other method gives only its own mechanisms.
             if self._shear and self._given.kind == "lower":
                 self._shear.run(part(settings, _SHEAR_SHARE, settings.gap))
@@ -132,8 +163,18 @@ class _Study:
             self._acceleration.run(part(settings, _LAST_SHARE, settings.gap))
             if self._strength.out_of_time:
                 self._strength.run(part(settings, _LAST_SHARE, settings.gap))
+        except OutOfTime:
+            for search in self._searches:
+                search.out_of_time = True
         except KeyboardInterrupt:
             self._interrupted = True
+
+    def _decide_stages(self) -> None:
+        """Make the trials that the verdict rests on, as far as the time allows."""
+        try:
+            self._acceleration.decide_stages(part(self._settings, _VERDICT_SHARE, self._settings.gap))
+        except OutOfTime:
+            self._missed_stages = True
 
     def result(self) -> Safety:
         """What the trials so far have proved."""
@@ -188,6 +229,8 @@ class _Study:
         if self._interrupted:
             found.append(Notice(NoticeKind.STOPPED_EARLY, "The search was interrupted."))
             settings = replace(settings, time_limit=1e-9)  # so that no warning starts another solve
+        elif self._missed_stages:
+            found.append(_STAGES_NOT_REACHED)
         if not self._hopeless:
             found += self._strength.warnings(settings, self._given.warnings)
         found += self._acceleration.warnings(settings, self._given.warnings)
@@ -214,8 +257,6 @@ def _has_value(factor: Factor) -> bool:
 def _beyond_any_strength(case: Case) -> str:
     """Why no strength would help, if the footing tips, floats or slides with no soil to hold it; otherwise empty."""
     problem = Problem.of(case)
-    if case.given_footing.shape != "strip" and problem.held.any():
-        return ""  # the range is a strip's, and holds for a disc only in terms of pressure
     least, greatest, reason = load_range(problem, absolute=True)
     load = (case.load.vertical or 0.0) / case.base_area / problem.stress
     if least <= load <= greatest:
