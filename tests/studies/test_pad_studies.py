@@ -1,7 +1,8 @@
 """The studies on a pad: they count its loads across, and keep the time limit. The bracket is a stand-in."""
 
+import numpy as np
 import pytest
-from fake_solids import CLAY, PAD, FakeSolids
+from fake_solids import CLAY, PAD, SIDEWAYS, VERTICAL, FakeSolids
 
 import limitanalysis as la
 from limitanalysis.notices import NoticeKind, kind_of
@@ -59,3 +60,39 @@ def test_the_factor_on_shear_keeps_the_time_limit(monkeypatch, limit):
     solids = FakeSolids(monkeypatch, 3.0)
     assert la.solve(SHAKEN, time_limit=limit).factor_on_shear.lower >= 1
     assert solids.now <= limit
+
+
+@pytest.mark.parametrize("hold", [[], ["torsion"], ["horizontal_across", "moment_across", "torsion"]])
+def test_an_envelope_is_the_section_with_the_loads_across_as_given(monkeypatch, hold):
+    FakeSolids(monkeypatch, 0.1)
+    case = la.Case(PAD, CLAY, load=LOAD | {"hold": hold})
+    found = la.envelope(case, inner=True, time_limit=1000)
+    solved = la.solve(case)
+    assert found.peaks()["case"].vertical == pytest.approx(solved.upper * case.base_area)
+    assert any("Throughout the envelope, load.horizontal_across" in warning for warning in found.warnings)
+
+    def use_of_strength(loads):
+        across = np.array([case.load.across_at(vertical) for vertical in loads[:, 0]])
+        return loads[:, 0] / VERTICAL + np.abs(np.c_[loads[:, 1:], across]) @ (1 / SIDEWAYS)
+
+    for diagram in found.diagrams:
+        assert use_of_strength(diagram.outer[diagram.outer[:, 0] > 0]).min() > 1
+        assert 0.9 < use_of_strength(diagram.inner).max() < 1
+
+
+@pytest.mark.parametrize("torsion, status", [(100, "ok"), (110, "no_capacity")])
+def test_a_circle_has_no_envelope_under_a_held_torsion_that_twists_it(monkeypatch, torsion, status):
+    FakeSolids(monkeypatch, 0.1)
+    # It twists at π c D³ / 12 = 104.7, with no work by N, V or M.
+    case = la.Case({"shape": "circle", "width": 2}, CLAY, load={"torsion": torsion, "hold": "torsion"})
+    assert la.envelope(case, diagram="N-V").status == status
+
+
+@pytest.mark.parametrize("limit", [10, 20, 120])
+@pytest.mark.parametrize("inner", [False, True])
+def test_an_envelope_keeps_its_time_limit(monkeypatch, limit, inner):
+    solids = FakeSolids(monkeypatch, 3.0)
+    found = la.envelope(SHAKEN, inner=inner, time_limit=limit)
+    assert solids.now <= limit
+    assert found.statuses == {0: "ok" if limit > 12 else "failed", 0.1: "ok"}
+    assert "could not finish within the time limit" in " ".join(repr(found).split())

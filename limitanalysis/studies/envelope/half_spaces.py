@@ -2,6 +2,9 @@
 
 N presses down, V acts towards +x, and M = N × eccentricity presses down the edge at +x. Each mechanism allows a
 half-space, so their intersection is a convex body that holds every load that the footing can carry.
+
+A pad's loads across follow N as the case says: they are held, or grow in proportion to it. So the body is a plane
+section of the convex set of all six loads.
 """
 
 import math
@@ -23,6 +26,8 @@ VERTICAL, HORIZONTAL, MOMENT = range(3)
 #: No load, and a unit of N alone.
 ORIGIN = np.zeros(3)
 DOWN = np.array([1.0, 0.0, 0.0])
+#: The motion across of a footing that keeps to the plane of x and y.
+_AT_REST = np.zeros(3)
 #: The side N = 0 of a diagram where no mechanism closes it, as beside an embedded footing: a pull is not studied.
 NO_PULL = "N = 0"
 #: A mesh of the surface numbers the kinds of mechanism in this order.
@@ -51,15 +56,39 @@ class HalfSpace(NamedTuple):
     limit: float  #: the most power that the load may have
 
 
-def half_space(mechanism: str, problem: Problem, motion: Floats, limit: float) -> HalfSpace:
-    """The half-space of a motion (u, v, ω) in which the load may have so much power, both in the problem's units."""
+def half_space(
+    mechanism: str, problem: Problem, motion: Floats, limit: float, motion_across: Floats = _AT_REST
+) -> HalfSpace:
+    """The half-space of a motion (u, v, ω) in which the load may have so much power, both in the problem's units.
+
+    The loads across do work on ``motion_across``, (w, ωx, ωy). Those that grow add to the power of N, and those that
+    are held use up some of the limit.
+    """
     # v is upwards and ω anticlockwise, while N presses down and M turns clockwise: hence the two minus signs.
     u, v, omega = motion
-    return HalfSpace(mechanism, np.array([-v, u, -omega / problem.length]), float(limit * problem.force))
+    velocities = np.array([problem.load_across @ motion_across - v, u, -omega / problem.length])
+    spare_power = float(limit - problem.held_across @ motion_across)
+    return HalfSpace(mechanism, velocities, spare_power * problem.force)
+
+
+def proper(half_spaces: Iterable[HalfSpace], force: float) -> list[HalfSpace]:
+    """Make half-spaces fit to intersect: each that is returned has a motion that is not zero.
+
+    If N, V and M do no work, as when a pad only twists under a held torsion, a mechanism allows every load or none.
+    The first kind is dropped. The second becomes one that allows only a pull of ``force`` or more, and no envelope
+    holds a pull.
+    """
+    found = []
+    for each in half_spaces:
+        if each.motion.any():
+            found.append(each)
+        elif each.limit < 0:
+            found.append(HalfSpace(each.mechanism, DOWN, -force))
+    return found
 
 
 def footing_alone(problem: Problem) -> list[HalfSpace]:
-    """The half-spaces in which no soil moves: the footing slides, tips or lifts."""
+    """The half-spaces in which no soil moves: the footing slides, tips, twists or lifts."""
     limits = contact_limits(problem)
     can_tip = any(limit.name == "overturning" for limit in limits)
     found = []
@@ -70,11 +99,12 @@ def footing_alone(problem: Problem) -> list[HalfSpace]:
         # With no water to lift it, the footing rises only under a pull.
         if name == "floating" and not problem.uplift.any():
             name = NO_PULL
-        found.append(half_space(name, problem, limit.motion, limit.dissipation - float(problem.uplift @ limit.motion)))
+        spare_power = limit.dissipation - float(problem.uplift @ limit.motion)
+        found.append(half_space(name, problem, limit.motion, spare_power, limit.motion_across))
     # No contact limit closes an embedded footing's diagram at N = 0, so it is closed here.
     if problem.is_embedded:
         found.append(HalfSpace(NO_PULL, -DOWN, 0.0))
-    return found
+    return proper(found, problem.force)
 
 
 @dataclass(frozen=True)

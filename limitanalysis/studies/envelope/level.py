@@ -12,9 +12,9 @@ from scipy.optimize import nnls
 from geometry.plane import Floats
 from geometry.polytope import hull_section
 from limitanalysis.case.case import Case
-from limitanalysis.problem.slides import slide
 from limitanalysis.results.answer import Status
 from limitanalysis.settings import Settings
+from limitanalysis.studies.budget import OutOfTime
 from limitanalysis.studies.envelope.half_spaces import (
     DOWN,
     ORIGIN,
@@ -23,6 +23,7 @@ from limitanalysis.studies.envelope.half_spaces import (
     Limit,
     footing_alone,
     half_space,
+    proper,
 )
 from limitanalysis.studies.envelope.source import Findings, Purpose, Source
 from limitanalysis.studies.envelope.spacing import along_polygon, over_sphere
@@ -106,10 +107,11 @@ class Level:
         self.others: Sequence[Level] = ()  #: the levels of other values of kh, which are offered the shapes found here
         self.half_spaces = footing_alone(source.problem)
         self.warnings = list(source.problem.shaking.warnings)
-        self.status: Status = "ground_unstable" if slide(source.problem) else "ok"
+        self.status: Status = "ground_unstable" if source.problem.ground_slides else "ok"
         self.safe: list[Floats] = []  #: the loads that a stress field carries
         self.tried: list[Floats] = []  #: the loads on the boundary at which a slow search has been made
         self.tried_from_inside: list[Floats] = []  #: the loads on the boundary at which a lower bound has been sought
+        self.out_of_time = False  #: whether a search was left out, since it could not finish within the time limit
 
     @classmethod
     def of(cls, sources: Sequence[Source]) -> list["Level"]:
@@ -123,7 +125,12 @@ class Level:
         """See whether the ground stands, and bound the vertical load. Only here does a method's status count."""
         if self.status != "ok":
             return
-        found = self.source.vertical(settings)
+        try:
+            found = self.source.vertical(settings)
+        except OutOfTime:
+            self.out_of_time = True
+            self.status = "failed"
+            return
         if found.status == "ground_unstable":
             self.status = found.status
             return
@@ -137,7 +144,8 @@ class Level:
                 # A collapse in which the footing moves cannot show this, so the ground is asked alone, as by `solve`.
                 self.status = "ground_unstable"
             elif self.status == "ok" and not allows_some:
-                self.status = "no_capacity"
+                # A path that there was no time to search may yet have a capacity.
+                self.status = "failed" if self.out_of_time else "no_capacity"
         elif math.isinf(greatest):
             self.status = "failed"
 
@@ -174,9 +182,12 @@ class Level:
             if not (balance.admissible and balance.problem.loaded):
                 continue
             # A field that leaves the footing at rest limits no load on it.
-            if balance.motion.any():
-                _, motion, limit = half_space(name, balance.problem, balance.motion, balance.limit)
-                self.half_spaces += [HalfSpace(name, image, limit) for image in self._images(motion)]
+            if balance.moves_footing:
+                _, motion, limit = half_space(
+                    name, balance.problem, balance.motion, balance.limit, balance.motion_across
+                )
+                images = [HalfSpace(name, image, limit) for image in self._images(motion)]
+                self.half_spaces += proper(images, balance.problem.force)
             # Once a stress field carries some load, there is an envelope, whatever the ground does without that load.
             if not self.safe and self.source.shows_ground_failure(balance):
                 self.status = "ground_unstable"
@@ -205,9 +216,15 @@ class Level:
         factors = (least, greatest) if 0 < greatest < math.inf else (1.0,)
         return [image for factor in factors for image in self._images(factor * load)]
 
-    def search(self, load: Floats, settings: Settings, purpose: Purpose = "full") -> None:
-        """Add the best of the slow methods for loads in proportion to this one."""
-        self._record(self.source.probe(load, self.allowed, settings, purpose), load, from_inside=purpose == "lower")
+    def search(self, load: Floats, settings: Settings, purpose: Purpose = "full") -> bool:
+        """Add the best of the slow methods for loads in proportion to this one. Returns whether there was time."""
+        try:
+            found = self.source.probe(load, self.allowed, settings, purpose)
+        except OutOfTime:
+            self.out_of_time = True
+            return False
+        self._record(found, load, from_inside=purpose == "lower")
+        return True
 
     def sweep(self, start: Floats, directions: Floats, *, finely: bool = False) -> None:
         """Add the best of the quick mechanisms on many paths (n, 3) from one load."""

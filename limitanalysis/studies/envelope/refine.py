@@ -7,6 +7,7 @@ from limitanalysis.notices import Notice, NoticeKind
 from limitanalysis.settings import Settings
 from limitanalysis.studies.envelope.half_spaces import DOWN
 from limitanalysis.studies.envelope.level import Level, Plane, is_inclined_or_eccentric, own_path
+from limitanalysis.studies.envelope.solid import SolidSource
 from limitanalysis.studies.envelope.source import Purpose
 
 #: Where an inner boundary is to follow, the outer one may take this fraction of the time.
@@ -22,7 +23,7 @@ class Request(NamedTuple):
     settings: Settings
 
 
-def refine(levels: list[Level], request: Request) -> list[str]:
+def refine(levels: list[Level], request: Request, own_kh: float) -> list[str]:
     """Sweep every diagram, and then search slowly. Returns a warning if that was cut short."""
     for level in levels:
         for plane in request.planes:
@@ -31,7 +32,7 @@ def refine(levels: list[Level], request: Request) -> list[str]:
     # ``max_searches`` is 0 for a source that has no slow method.
     slow = [level for level in levels if level.source.max_searches]
     try:
-        for level in slow:
+        for level in own_first(slow, own_kh):
             _search_own_path(level, request)
         if not request.inner:
             return _search_diagrams(slow, request, "quick")
@@ -46,6 +47,13 @@ def refine(levels: list[Level], request: Request) -> list[str]:
         return _search_diagrams(slow, request, "lower")
     except KeyboardInterrupt:
         return [Notice(NoticeKind.STOPPED_EARLY, "The search was interrupted. The boundaries hold, but are rough.")]
+
+
+def own_first(levels: list[Level], own_kh: float) -> list[Level]:
+    """Order some levels for their searches. On tetrahedra the time may not reach all, so the case's own is first."""
+    if not any(isinstance(level.source, SolidSource) for level in levels):
+        return levels
+    return sorted(levels, key=lambda level: level.kh != own_kh)
 
 
 def _search_own_path(level: Level, request: Request) -> None:
@@ -73,8 +81,9 @@ def _search_diagrams(levels: list[Level], request: Request, purpose: Purpose) ->
             return []
         rough.sort(key=lambda diagram: -doubts[diagram].distance)
         state = f"corners lie up to {100 * doubts[rough[0]].distance:.0f} % of a diagram's size from the loads searched"
+        timed_out = Notice(NoticeKind.GAP_NOT_REACHED, f"At the time limit, {state}: more time sharpens the diagrams.")
         if settings.remaining < 0:
-            return [Notice(NoticeKind.GAP_NOT_REACHED, f"At the time limit, {state}: more time sharpens the diagrams.")]
+            return [timed_out]
         searchable = [diagram for diagram in rough if points_left[diagram]]
         if not searchable:
             text = f"After {request.points} points, {state}: more points sharpen the diagrams."
@@ -84,4 +93,5 @@ def _search_diagrams(levels: list[Level], request: Request, purpose: Purpose) ->
         boundary = f"{plane.name}, inner" if purpose == "lower" else plane.name
         settings.report(f"kh = {level.kh:g}, {boundary}: {state}")
         points_left[level, plane] -= 1
-        level.search(doubts[level, plane].load, settings, purpose)
+        if not level.search(doubts[level, plane].load, settings, purpose):
+            return [timed_out]

@@ -87,6 +87,7 @@ class Envelope:
         found = [doubt for level in self._levels.values() for doubt in doubts(level.case)]
         for level in self._levels.values():
             found += inertia_convention(level.case)
+        found += _loads_across(self.case)
         found += [*self._direction_warnings(), *self._level_warnings(), *self._formula_warnings(), *self._remarks]
         return tuple(dict.fromkeys(found))
 
@@ -106,6 +107,11 @@ class Envelope:
         for kh, level in self._levels.items():
             if level.status == "ok":
                 yield from level.warnings
+            if level.out_of_time:
+                text = (
+                    f"Under kh = {kh:g} some solves were left out, since they could not finish within the time limit."
+                )
+                yield Notice(NoticeKind.STOPPED_EARLY, f"{text} Allow more time.")
             if level.contradicted and self._request.inner:
                 text = f"Under kh = {kh:g} a lower bound lies outside a mechanism, so no inner boundary is given."
                 yield Notice(NoticeKind.CONTRADICTION, text)
@@ -315,6 +321,20 @@ def carries_working_load(envelope: Envelope) -> bool | None:
     assert case.load.vertical is not None
     start, towards = own_path(case)
     return envelope._level(case.seismic.kh).carries(start + case.load.vertical * towards)
+
+
+def _loads_across(case: Case) -> list[Notice]:
+    """A warning that says which loads across go with every load of the diagrams, if the case has any."""
+    clauses = []
+    for key, value in case.load.across.items():
+        if case.load.holds(key):
+            clauses.append(f"load.{key} is held at {value:g}")
+        else:
+            clauses.append(f"load.{key} is {value:g} at N = {case.load.vertical:g}, and in proportion to N")
+    if not clauses:
+        return []
+    text = f"V and M are those along x. Throughout the envelope, {'; '.join(clauses)}."
+    return [Notice(NoticeKind.ASSUMPTION, text)]
 
 
 def _peaks_of(level: Level, planes: Sequence[Plane]) -> dict[str, Limit | None]:

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from geometry.plane import Floats
 from limitanalysis.case.case import Case
 from limitanalysis.errors import NotApplicable
+from limitanalysis.methods import Method
+from limitanalysis.results.answer import Answer
 from limitanalysis.settings import Settings
+from limitanalysis.studies.budget import Budget, OutOfTime
 from limitanalysis.studies.envelope.blocks import QuickShapes
 from limitanalysis.studies.envelope.circle import CircleSource
 from limitanalysis.studies.envelope.half_spaces import AllowedLoads
@@ -19,14 +22,16 @@ def sources(cases: Sequence[Case], methods: Sequence[str], named: Sequence[str],
     A circle's method that does not apply gives way to ``bounds``, unless it was ``named``.
     """
     circle_methods = [name for name in methods if name != "bounds"]
+    budget = Budget.for_solids()
     if circle_methods:
-        source = BracketedCircle if inner or "bounds" in named else CircleSource
         try:
-            return [source(case, circle_methods) for case in cases]
+            if inner or "bounds" in named:
+                return [BracketedCircle(case, circle_methods, budget) for case in cases]
+            return [CircleSource(case, circle_methods) for case in cases]
         except NotApplicable:
             if set(circle_methods) & set(named):
                 raise
-    return [SolidSource(case) for case in cases]
+    return [SolidSource(case, budget) for case in cases]
 
 
 class SolidSource(StripSource):
@@ -36,16 +41,40 @@ class SolidSource(StripSource):
     max_searches = 2
     usual_allowance = first_allowance = Allowance(1 / 8, 300.0)
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, budget: Budget) -> None:
         super().__init__(case, methods=["bounds"], families=[], named=[], shapes=QuickShapes())
+        self._budget = budget  #: shared by the sources of all the values of kh
+
+    def vertical(self, settings: Settings) -> Findings:
+        """Bracket the vertical load if there is time. An envelope's first bracket is made regardless."""
+        if self._budget.is_timed and self.problem.case.needs_three_dimensions:
+            self._require_time(settings)
+        return super().vertical(settings)
+
+    def probe(self, load: Floats, allowed: AllowedLoads, settings: Settings, purpose: Purpose) -> Findings:
+        """Bracket the loads in proportion to this one, if there is time."""
+        self._require_time(settings)
+        return super().probe(load, allowed, settings, purpose)
+
+    def _require_time(self, settings: Settings) -> None:
+        """Raise ``OutOfTime`` unless another solve is likely to finish within the time limit."""
+        if not self._budget.allows_a_solve(settings):
+            raise OutOfTime
+
+    def _run(self, method: Method, case: Case, settings: Settings) -> list[Answer]:
+        """The answers of one method, from which the budget learns what a solve in three dimensions takes."""
+        answers = super()._run(method, case, settings)
+        if case.needs_three_dimensions:
+            self._budget.learn(answers)
+        return answers
 
 
 class BracketedCircle(CircleSource):
     """A circle on clay, which its own methods bound from outside and method ``bounds`` from inside."""
 
-    def __init__(self, case: Case, methods: Sequence[str]) -> None:
+    def __init__(self, case: Case, methods: Sequence[str], budget: Budget) -> None:
         super().__init__(case, methods)
-        self._bracket = SolidSource(case)
+        self._bracket = SolidSource(case, budget)
         if not self._has_fields:
             self.max_searches = SolidSource.max_searches
 

@@ -55,11 +55,14 @@ class Source(ABC):
 
     def __init__(self, case: Case) -> None:
         self.case = case
-        self.problem = Problem.of(with_direction(case, 0.0, 0.0))  #: with a central, vertical load
+        self.problem = Problem.of(with_direction(case, 0.0, 0.0))  #: with no V or M
 
     @abstractmethod
     def vertical(self, settings: Settings) -> Findings:
-        """See whether the ground stands, and bound the greatest and the least vertical load."""
+        """See whether the ground stands, and bound the greatest and the least vertical load.
+
+        This and ``probe`` may raise ``OutOfTime`` in place of a search that could not finish.
+        """
 
     @abstractmethod
     def probe(self, load: Floats, allowed: AllowedLoads, settings: Settings, purpose: Purpose) -> Findings:
@@ -96,13 +99,20 @@ def leans_on_footing(balance: Balance) -> bool:
     Such a field may show only that the footing is pushed away. What was in its place, or another load, could hold it.
     """
     problem = balance.problem
-    return bool(problem.loaded and balance.motion.any() and (problem.displaces or problem.uplift.any()))
+    return bool(problem.loaded and balance.moves_footing and (problem.displaces or problem.uplift.any()))
 
 
 def with_direction(case: Case, inclination: float, eccentricity: float) -> Case:
-    """The case with this load on its footing in place of its own: nothing held, and no structure's inertia."""
+    """The case with this load in the plane of x and y in place of its own: none of it held, and no inertia.
+
+    The loads across stay as the case gives them.
+    """
     tables = case.to_dict()
     tables["load"] = {"inclination": inclination, "eccentricity": eccentricity}
+    across = case.load.across
+    if across:
+        held = [key for key in across if case.load.holds(key)]
+        tables["load"] |= {**across, "vertical": case.load.vertical, "hold": held}
     tables["seismic"]["kh_structure"] = 0.0
     return Case(**tables)
 

@@ -1,10 +1,10 @@
 """The mechanisms and the safe loads of a strip footing, from the methods of ``solve``."""
 
 import math
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from time import monotonic
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -275,4 +275,4 @@ def _gap_for(ray: Floats, allowed: AllowedLoads, gap: float) -> float:
 def _restarted(settings: Settings, allowance: Allowance) -> Settings:
     """Settings for one search that reports no progress, with a clock of its own."""
     seconds = min(allowance.share * settings.time_limit, allowance.seconds, settings.remaining)
-    return replace(settings, time_limit=max(seconds, _LEAST_SECONDS), progress=None, started=monotonic())
+    return replace(settings, time_limit=max(seconds, _LEAST_SECONDS), progress=None, started=time.monotonic())

@@ -16,7 +16,7 @@ from limitanalysis.studies.envelope import solid, strip
 from limitanalysis.studies.envelope.estimates import estimate
 from limitanalysis.studies.envelope.half_spaces import DOWN, HORIZONTAL, MOMENT, VERTICAL
 from limitanalysis.studies.envelope.level import Level, Plane
-from limitanalysis.studies.envelope.refine import Request, refine
+from limitanalysis.studies.envelope.refine import Request, own_first, refine
 from limitanalysis.studies.envelope.result import Envelope
 from limitanalysis.studies.envelope.source import Source
 
@@ -67,7 +67,7 @@ def envelope(
     the N of each V-M diagram: by default the case's working load, or about a third of the greatest. With ``inner``, the
     envelope is bounded from inside too, by lower bounds within ``gap``. ``points`` is the most paths in a
     diagram. ``time_limit`` is in seconds, for the whole. A ``family`` among the methods adds its mechanisms, and a
-    ``formula`` is only drawn beside the boundaries.
+    ``formula`` is only drawn beside the boundaries. A pad's loads across are held, or grow with N, as the case says.
     """
     require_case(case, "envelope")
     settings = Settings(gap, time_limit, progress, memory=[])
@@ -79,7 +79,7 @@ def envelope(
         raise InputError(f"points = {points!r:.60}: it must be a whole number from {MIN_POINTS} to {MAX_POINTS}")
 
     levels = Level.of(_sources([case.with_values(kh=each) for each in accelerations], choice, inner=bool(inner)))
-    for level in levels:
+    for level in own_first(levels, case.seismic.kh):
         settings.report(f"kh = {level.kh:g}: the ground and the vertical load")
         level.open(settings)
     standing = [level for level in levels if level.status == "ok"]
@@ -92,7 +92,7 @@ def envelope(
     for formula in choice.formulas:
         curves += [estimate(formula, level, plane, settings) for level in standing for plane in planes]
     request = Request(planes, points, bool(inner), settings)
-    return Envelope(case, levels, request, refine(standing, request), curves)
+    return Envelope(case, levels, request, refine(standing, request, case.seismic.kh), curves)
 
 
 def _sources(cases: list[Case], choice: _Choice, *, inner: bool) -> list[Source]:
