@@ -21,6 +21,8 @@ _KERN, _CIRCLE_KERN = 1 / 6, 1 / 8
 #: The share of the pressed area's adhesion that the shear may need without a warning. Shear lowers the pressure that
 #: this area can carry well before it slides, so the lifted part adds to the capacity before it is strictly needed.
 _ADHESION_SHARE = 0.5
+#: The mean distance of a base from its centre, over its longer side: 1/3 for a circle, 0.25 to 0.38 for a rectangle.
+_TORSION_LEVER = 1 / 3
 
 
 def mistaken_force_unit(case: Case) -> Iterator[Notice]:
@@ -69,17 +71,22 @@ def lifted_base(case: Case, vertical: float) -> Iterator[Notice]:
     """
     footing = case.given_footing
     shear, moment = case.shear_and_moment(vertical)
-    eccentricity = abs(moment) / vertical / footing.width
-    kern = _CIRCLE_KERN if footing.shape == "circle" else _KERN
-    if not footing.rotation or eccentricity <= kern:
+    across = case.load.across_at(vertical)
+    length = footing.width if footing.length is None else footing.length
+    # The eccentricities are in widths along x, and in lengths along z.
+    along_x = abs(moment) / vertical / footing.width
+    along_z = abs(across.moment) / vertical / length
+    if not footing.rotation or _is_within_kern(footing, along_x, along_z):
         return
     soil, cohesion = soil_under_base(case)
     adhesion = footing.roughness * cohesion
     if adhesion <= 0 or soil.tension_cutoff:
         return
     friction = footing.roughness * math.tan(math.radians(soil.friction_angle)) * vertical
-    pressed_area = _effective_share(footing, eccentricity) * case.base_area
-    if abs(shear) - friction > _ADHESION_SHARE * adhesion * pressed_area:
+    pressed_area = _effective_share(footing, along_x, along_z) * case.base_area
+    # A torsion counts as the shear that would make it at the lever of the base's mean distance from its centre.
+    demand = math.hypot(shear, across.horizontal) + abs(across.torsion) / (_TORSION_LEVER * max(footing.width, length))
+    if demand - friction > _ADHESION_SHARE * adhesion * pressed_area:
         yield Notice(
             NoticeKind.ASSUMPTION,
             "The moment lifts part of the base, and the result counts on that part's adhesion to carry shear. A real "
@@ -88,9 +95,16 @@ def lifted_base(case: Case, vertical: float) -> Iterator[Notice]:
         )
 
 
-def _effective_share(footing: Footing, eccentricity: float) -> float:
-    """Meyerhof's effective area, which is centred on the load, over the base's area. ``eccentricity`` is in widths."""
-    offset = min(2 * eccentricity, 1.0)
+def _is_within_kern(footing: Footing, along_x: float, along_z: float) -> bool:
+    """Whether a linear pressure covers the base, under a load that is eccentric by these shares of its two sides."""
     if footing.shape == "circle":
+        return math.hypot(along_x, along_z) <= _CIRCLE_KERN
+    return along_x + along_z <= _KERN
+
+
+def _effective_share(footing: Footing, along_x: float, along_z: float) -> float:
+    """Meyerhof's effective area over the base's. It is centred on a load, eccentric by these shares of a side."""
+    if footing.shape == "circle":
+        offset = min(2 * math.hypot(along_x, along_z), 1.0)
         return 2 / math.pi * (math.acos(offset) - offset * math.sqrt(1 - offset**2))
-    return 1 - offset
+    return max(1 - 2 * along_x, 0.0) * max(1 - 2 * along_z, 0.0)

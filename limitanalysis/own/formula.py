@@ -2,7 +2,7 @@
 
 import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import SupportsFloat
 
@@ -44,15 +44,7 @@ class Formula:
             return [Answer(name, "estimate", None, "failed", note=f"the formula gives {value}.")]
         if value <= 0:
             return [Answer(name, "estimate", 0.0, "no_capacity", note=f"the formula gives {value:.4g}.")]
-        if not self._ignores_mass_height(case, value):
-            return [Answer(name, "estimate", value)]
-        warning = Notice(
-            NoticeKind.METHOD_CAVEAT,
-            f"{name} gives the same value with load.mass_height = 0. If it leaves out the moment of the structure's "
-            "inertia, it is unsafe: case.lever includes that moment.",
-            subject="load.mass_height",
-        )
-        return [Answer(name, "estimate", value, warnings=(warning,))]
+        return [Answer(name, "estimate", value, warnings=tuple(self._ignored_loads(case, value)))]
 
     def _evaluate(self, case: Case) -> float:
         """Call the user's function. ``NotApplicable`` says that it declines, and ``MethodError`` that it is wrong."""
@@ -70,15 +62,27 @@ class Formula:
             )
         return float(returned)
 
-    def _ignores_mass_height(self, case: Case, value: float) -> bool:
-        """Whether the structure's inertia has a moment, and the formula gives this same value without that moment.
+    def _ignored_loads(self, case: Case, value: float) -> Iterator[Notice]:
+        """Warn of the moment of the structure's inertia, and of each load across, if the value is the same without it.
 
-        A formula that was written for ``load.moment`` or ``load.eccentricity`` would otherwise miss it in silence. This
-        is only grounds for a warning, since a right formula may be governed by sliding, which feels no moment.
+        A formula that was written for ``load.moment`` or ``load.eccentricity`` would otherwise miss them in silence.
+        This is only grounds for a warning, since a right formula may be governed by sliding, which feels no moment.
         """
-        if case.inertia_lever == 0:
-            return False
+        name = self.function.name
+        if case.inertia_lever != 0 and self._is_same_without(case, "load.mass_height", value):
+            text = (
+                f"{name} gives the same value with load.mass_height = 0. If it leaves out the moment of the "
+                "structure's inertia, it is unsafe: case.lever includes that moment."
+            )
+            yield Notice(NoticeKind.METHOD_CAVEAT, text, subject="load.mass_height")
+        for key in case.load.across:
+            if self._is_same_without(case, f"load.{key}", value):
+                text = f"{name} gives the same value with load.{key} = 0. If it leaves that load out, it is unsafe."
+                yield Notice(NoticeKind.METHOD_CAVEAT, text, subject=f"load.{key}")
+
+    def _is_same_without(self, case: Case, key: str, value: float) -> bool:
+        """Whether the formula gives this same value if one key of the case is 0."""
         try:
-            return self._evaluate(case.with_values({"load.mass_height": 0.0})) == value
+            return self._evaluate(case.with_values({key: 0.0})) == value
         except (NotApplicable, MethodError):
             return False  # it tells the two cases apart

@@ -48,6 +48,11 @@ def _ground(case: Case) -> Iterator[str]:
         yield "The problem is in plane strain: the section continues unchanged across the page."
     else:
         yield "The problem is three-dimensional, and the ground is the same on both sides of the section."
+        if case.profile.drop or case.ground.surface or case.surcharge:
+            yield (
+                "The section, with any surcharge, continues unchanged and without end along z. The soil above the "
+                "level base is dug out only within the footing's plan."
+            )
     if case.profile.floor is None:
         yield "There is no bedrock: the lowest layer continues to any depth."
     else:
@@ -75,13 +80,15 @@ def _footing(case: Case, loaded: bool) -> Iterator[str]:
         return
     footing = case.footing
     turning = "It is free to rotate." if footing.rotation else "The structure keeps it level."
+    if case.load.torsion and not footing.rotation:
+        turning += " It is free to twist about the vertical."
     yield f"The footing is rigid and weightless, so its own weight is part of the load. {turning}"
     sides = ", on the sides as on the base" if footing.embedment else ""
     yield (
         f"The contact bears no tension, and has {100 * footing.roughness:g} % of the soil's shear strength{sides}. "
         "It keeps any adhesion where it has no pressure, unless the soil has a tension cut-off."
     )
-    yield " ".join([_growing_load(case), *_held_load(case)])
+    yield " ".join([_growing_load(case), *_growing_across(case), *_held_load(case)])
     yield from inertia_convention(case)
     if case.load.mass_height is not None:
         yield (
@@ -93,6 +100,8 @@ def _footing(case: Case, loaded: bool) -> Iterator[str]:
 def _growing_load(case: Case) -> str:
     """A sentence on the loads that grow to collapse."""
     place = f"at an eccentricity of {case.lever:.4g} {case.unit_system.length}" if case.lever else "at the centre"
+    if case.load.ratios_across.moment and not case.lever:
+        place = "with no eccentricity along x"
     sentence = f"The vertical force V acts {place} and grows to collapse"
     if case.shear_ratio:
         sentence += f", with a horizontal force of {case.shear_ratio:.4g} V"
@@ -103,6 +112,21 @@ def _growing_load(case: Case) -> str:
     return f"{sentence}."
 
 
+def _growing_across(case: Case) -> Iterator[str]:
+    """A sentence on the loads across that grow with the vertical force, if there are any."""
+    ratios = case.load.ratios_across
+    length = case.unit_system.length
+    growing = []
+    if ratios.horizontal:
+        growing.append(f"a horizontal force along z of {ratios.horizontal:.4g} V")
+    if ratios.moment:
+        growing.append(f"an eccentricity along z of {ratios.moment:.4g} {length}")
+    if ratios.torsion:
+        growing.append(f"a torsion of {ratios.torsion:.4g} {length} × V")
+    if growing:
+        yield f"It also has {' and '.join(growing)}."
+
+
 def _held_load(case: Case) -> Iterator[str]:
     """A sentence on the loads that are held, if there are any."""
     horizontal, moment = case.held_load
@@ -111,6 +135,13 @@ def _held_load(case: Case) -> Iterator[str]:
         held.append(f"a horizontal force of {horizontal:g} {case.force_unit}")
     if moment:
         held.append(f"a moment of {moment:g} {case.unit_system.moment}{per_length(case)}")
+    across = case.load.held_across
+    if across.horizontal:
+        held.append(f"a horizontal force along z of {across.horizontal:g} {case.force_unit}")
+    if across.moment:
+        held.append(f"a moment across of {across.moment:g} {case.unit_system.moment}")
+    if across.torsion:
+        held.append(f"a torsion of {across.torsion:g} {case.unit_system.moment}")
     if held:
         yield f"The footing also carries {' and '.join(held)}, held as given."
 
@@ -124,5 +155,7 @@ def _earthquake(case: Case) -> Iterator[str]:
             f"the soil and the surcharge, and weights are multiplied by 1 − kv = {1 - seismic.kv:g}. There is no "
             "amplification, permanent displacement, excess pore pressure or liquefaction."
         )
+        if case.is_pad:
+            yield "The earthquake acts along x only."
     else:
         yield "The case as given has no earthquake."

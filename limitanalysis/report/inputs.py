@@ -10,7 +10,7 @@ from limitanalysis.case.tables import Table as CaseTable
 _KEYS = {
     "shape": ("Shape", ""),
     "width": ("Width B, or diameter", "{length}"),
-    "length": ("Length L, across the load", "{length}"),
+    "length": ("Length L, along z", "{length}"),
     "x": ("Centre of the base, x", "{length}"),
     "embedment": ("Embedment D", "{length}"),
     "roughness": ("Roughness, as a share of the soil's strength", ""),

@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 import limitanalysis as la
+from limitanalysis.case.load_advice import lifted_base
 from limitanalysis.case.tables import ACROSS_KEYS
 from limitanalysis.domain.rigid_body import velocity_map
 from limitanalysis.errors import NotApplicable
+from limitanalysis.files.case_text import case_text
 from limitanalysis.methods import METHODS
 from limitanalysis.problem.balance import Balance
 from limitanalysis.problem.problem import Problem
+from limitanalysis.report.assumptions import assumptions
 from limitanalysis.settings import Settings
 
 CLAY = {"cohesion": 50.0}
@@ -61,3 +64,34 @@ def test_a_balance_counts_the_power_of_the_loads_across():
     balance = Balance(problem, np.array([0.0, -1.0, 0.0]), 1500 / problem.force, 0, 0, 0, 0, motion_across=across)
     assert balance.verdict() == ("ok", pytest.approx((1500 - 300) / (1 + 0.1 * 2) / 6))
     assert balance.in_case_units().held == pytest.approx(300)
+
+
+@pytest.mark.parametrize("shear", [{"horizontal": 150}, {"horizontal_across": 150}, {"torsion": 150}])
+def test_a_base_that_lifts_across_and_needs_its_adhesion_draws_a_warning(shear):
+    # An eccentricity of 1.2 m in a length of 3 m leaves 1.2 m² pressed, with an adhesion of 60 kN.
+    case = la.Case(PAD, CLAY, load={"vertical": 100, "moment_across": 120} | shear)
+    assert list(lifted_base(case, 100))
+    assert not list(lifted_base(case.with_values(moment_across=45), 100))
+
+
+def test_a_formula_that_takes_no_notice_of_a_load_across_draws_a_warning_by_name():
+    case = la.Case(PAD, CLAY, load={"vertical": 100, "moment_across": 30, "torsion": 5})
+    result = la.solve(case, la.formula(lambda case: 300 - case.load.moment_across, name="mine"))
+    assert [warning.subject for warning in result.answer().warnings] == ["load.torsion"]
+
+
+def test_the_loads_across_are_written_to_a_case_file_and_to_the_report(tmp_path):
+    load = {"vertical": 100, "horizontal_across": 10, "moment_across": 30, "torsion": 5, "hold": "torsion"}
+    case = la.Case(PAD, CLAY, load=load)
+    (tmp_path / "pad.toml").write_text(case_text(case))
+    assert la.read_case(tmp_path / "pad.toml") == case
+    said = " ".join(assumptions(case))
+    assert "along z of 0.1 V" in said and "along z of 0.3 m" in said and "a torsion of 5 kNm, held" in said
+
+
+def test_a_sweep_reads_the_loads_across_in_their_units(tmp_path):
+    table = tmp_path / "loads.csv"
+    table.write_text("horizontal_across (kN),Moment across [kNm],torsion (kNm)\n1,20,300\n")
+    total = la.formula(lambda case: sum(case.load.across_at(100)), name="total")
+    (row,) = la.sweep(la.Case(PAD, CLAY, load={"vertical": 100}), table, method=total, workers=1)
+    assert row["total"] == 321
