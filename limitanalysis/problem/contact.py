@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from geometry.plane import Floats, length
+from geometry.plane import Flags, Floats, length
 from limitanalysis.problem.problem import Problem
 from limitanalysis.strength.mohr_coulomb import Contact
 
@@ -145,9 +145,9 @@ def _free_headings(problem: Problem) -> list[Floats]:
     return headings
 
 
-def _is_wall(ends: Floats) -> np.ndarray:
+def _is_wall(ends: Floats) -> Flags:
     """Which pieces (n, 2, 2) of the contact lie on the footing's sides. Its base lies at y = 0."""
-    return ends[..., 1].any(axis=1)
+    return np.abs(ends[..., 1]).max(axis=1) > 0
 
 
 def _grip(problem: Problem) -> _Grip | None:

@@ -21,8 +21,8 @@ _STATUSES = {
 _FLAGS = {"UNSAFE": "Unsafe", "ground_unstable": "The ground fails", "no_capacity": "No capacity", "failed": "Failed"}
 _SHEAR_FACTOR = (
     "The factor on shear and moment multiplies all the horizontal force and moment on the base, the structure's "
-    "inertia included, while the vertical force and the shaking of the ground stay as they are. It can be close to 1 "
-    "where the factor on load is large."
+    "inertia and any loads across or torsion included, while the vertical force and the shaking of the ground stay as "
+    "they are. It can be close to 1 where the factor on load is large."
 )
 
 

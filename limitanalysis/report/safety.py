@@ -15,7 +15,7 @@ from limitanalysis.studies.safety.result import AS_GIVEN, Safety
 _MEANINGS = {
     "factor on load": "The factor on load is the capacity over the working load.",
     "factor on shear": "The factor on shear is the number by which the whole shear and moment can be multiplied, with "
-    "the vertical force held and the ground shaken as it is.",
+    "the vertical force held and the ground shaken as it is. Any loads across and any torsion are part of them.",
     "factor on strength": "The factor on strength is the number by which the shear strength of every soil, and of any "
     "contact, can be divided. For Mohr–Coulomb soil it divides c and tan φ.",
     "yield acceleration": "The yield acceleration is the size of kh at which the case fails, in the worse direction.",
