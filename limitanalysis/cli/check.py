@@ -13,10 +13,12 @@ _EXIT_CODES = {"verified": 0, "does not hold": 1, "not checked": 3}
 
 
 def check(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="What solve --out wrote.", show_default=False)],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="What solve or safety wrote to --out.", show_default=False)
+    ],
     json: Json = False,
 ) -> None:
-    """Verify a stored result again from its case and its fields, with no solver.
+    """Verify a stored result, or study of safety, again from its case and its fields, with no solver.
 
     Exits with 0 if every bound holds, 1 if one does not or a file was edited, and 3 if one could not be checked.
     """

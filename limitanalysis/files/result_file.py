@@ -17,6 +17,8 @@ from limitanalysis.results.result import FORMAT, Result
 
 #: The names of the two files of a stored result.
 RESULT, FIELDS = "result.json", "fields.npz"
+#: The names of the two files of a stored study of safety.
+SAFETY, SAFETY_FIELDS = "safety.json", "safety.npz"
 #: A larger JSON file is refused before it is read into memory.
 MAX_BYTES = 64 * 2**20
 #: The keys that every entry under ``results`` has. Any other is one of its details.
@@ -24,17 +26,27 @@ _ANSWER_KEYS = ("method", "kind", "capacity", "status", "note", "parameters", "u
 
 
 def read_document(path: Path) -> dict[str, Any]:
-    """Read a result's JSON file, and refuse one that is no result or has another format."""
+    """Read the JSON file of a result or of a study of safety, and refuse one that is neither or has another format."""
     text = read_text(path, MAX_BYTES)
     try:
         content = json.loads(text, parse_constant=_finite, parse_float=_finite)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON: {error}") from None
-    if not isinstance(content, dict) or not ({"results", "case"} <= content.keys() or "digests" in content):
+    if not isinstance(content, dict) or not _is_ours(content):
         raise InputError(f"{path}: this is not the result of a solve, which has the keys 'results' and 'case'")
     if content.get("format") != FORMAT:
         raise InputError(f"{path}: format = {content.get('format')!r:.20}: this release reads format {FORMAT}")
     return content
+
+
+def _is_ours(content: Mapping[str, Any]) -> bool:
+    """Whether a JSON object has the keys of a result or of a study, or at least the digests of one."""
+    return {"results", "case"} <= content.keys() or is_study(content) or "digests" in content
+
+
+def is_study(content: Mapping[str, Any]) -> bool:
+    """Whether a JSON object is that of a study of safety, and not of a solve."""
+    return "yield_acceleration" in content and "results" not in content
 
 
 def _finite(text: str) -> float:
@@ -84,11 +96,11 @@ def _answer(entry: Mapping[str, Any], warnings: list[str]) -> Answer:
     """Read one entry under ``results``, and refuse values that no answer has."""
     kind = entry["kind"]
     status = entry["status"]
-    capacity = _not_negative("capacity", entry["capacity"])
+    capacity = not_negative("capacity", entry["capacity"])
     if "least" in entry:
-        if _not_negative("least", entry["least"]["lower"]) is None:
+        if not_negative("least", entry["least"]["lower"]) is None:
             raise InputError("least = None: it should be a number of at least 0")
-        _not_negative("least", entry["least"].get("upper"))
+        not_negative("least", entry["least"].get("upper"))
     if kind not in get_args(Kind) or status not in get_args(Status) or not _capacity_fits(status, capacity):
         raise InputError(f"no answer has kind = {kind!r:.20}, status = {status!r:.20} and capacity = {capacity}")
     return Answer(
@@ -116,14 +128,14 @@ def _shear_factor(entry: Mapping[str, Any] | None) -> ShearFactor | None:
     """Read the entry ``factor_on_shear``, which older files lack."""
     if entry is None:
         return None
-    lower = _not_negative("factor_on_shear", entry["lower"])
-    upper = _not_negative("factor_on_shear", entry["upper"])
+    lower = not_negative("factor_on_shear", entry["lower"])
+    upper = not_negative("factor_on_shear", entry["upper"])
     if lower is not None and upper is not None and lower > upper:
         raise InputError(f"factor_on_shear has its lower end, {lower:g}, above its upper end, {upper:g}")
     return ShearFactor(lower, upper)
 
 
-def _not_negative(name: str, value: Any) -> float | None:
+def not_negative(name: str, value: Any) -> float | None:
     """A value of the JSON, which must be null or a number of at least 0."""
     # The exact type is tested, since true and false would pass for integers.
     if value is not None and (type(value) not in (int, float) or float(value) < 0):

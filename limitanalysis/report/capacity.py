@@ -56,7 +56,6 @@ def write_report(
         parameters=list(_parameter_tables(result)),
         command=command("solve", result.settings, methods) if result.settings else "",
         digests=digests or {},
-        has_shear_factor=result.factor_on_shear is not None,
     )
 
 

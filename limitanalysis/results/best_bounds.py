@@ -7,6 +7,7 @@ from typing import Any
 
 from limitanalysis.case.case import Case
 from limitanalysis.results.answer import Answer, Kind, Status
+from limitanalysis.results.proof import KeptTrial
 from limitanalysis.settings import version
 
 #: An estimate may exceed an upper bound by this fraction before it is called unsafe, since both may be one number.
@@ -29,6 +30,8 @@ class ShearFactor:
 
     lower: float | None = None
     upper: float | None = None
+    #: The further solves that the ends rest on, for storing. None if they are not known, as in a plain JSON.
+    trials: tuple[KeptTrial, ...] | None = dataclasses.field(default=None, compare=False, repr=False)
 
     def to_dict(self) -> dict[str, float | None]:
         """The entry ``factor_on_shear`` in the JSON."""

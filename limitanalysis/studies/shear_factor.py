@@ -29,10 +29,13 @@ from limitanalysis.problem.balance import Balance
 from limitanalysis.problem.contact import ContactLimit, contact_limits
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.best_bounds import BestBounds, ShearFactor, relative_gap
+from limitanalysis.results.proof import KeptTrial
 from limitanalysis.settings import Settings
 from limitanalysis.studies.budget import Budget
 from limitanalysis.studies.interrupt import no_early_answers
 
+#: The name of this measure, and of its search in a stored result.
+ON_SHEAR = "factor on shear"
 #: The search ends at this gap on the factor, or at the gap of the settings if that is wider.
 _FACTOR_GAP = 0.1
 #: Near 1 the margin matters more than the factor, so the bracket must also be narrower than this fraction of the
@@ -56,7 +59,7 @@ _ROUNDING = 1e-9
 
 
 @runtime_checkable
-class _HasPowers(Protocol):
+class HasPowers(Protocol):
     """A velocity field with the balance that its check found."""
 
     @property
@@ -138,7 +141,8 @@ class ShearSearch:
     sliding: float = math.inf  #: the factor at which the footing slides on its base
     tried: list[float] = field(default_factory=list)  #: the factor on shear of each trial's ray, at s = 1
     budget: Budget = field(init=False)
-    knows_working_load: bool = False  #: whether the working load itself has been solved
+    given: BestBounds | None = None  #: the result of the working load itself, if that has been solved
+    solved: dict[float, BestBounds] = field(default_factory=dict)  #: the result of each trial, by its aim
 
     def __post_init__(self) -> None:
         self.load = _WorkingLoad.of(self.case)
@@ -163,7 +167,7 @@ class ShearSearch:
 
     def add_given(self, result: BestBounds) -> None:
         """Take in what the result of the case as it stands proves. This needs no solve."""
-        self.knows_working_load = True
+        self.given = result
         self._add_collapses(result)
         if result.status == "ground_unstable" and result.upper == 0:
             self.ceiling = 0.0
@@ -202,6 +206,12 @@ class ShearSearch:
 
     def _try(self, aim: float, settings: Settings) -> None:
         """Solve along the ray through the working vertical force with ``aim`` times the shear and moment."""
+        trial = self.trial_case(aim)
+        with no_early_answers():
+            self.add_trial(aim, BestBounds(trial, tuple(named("bounds").run(trial, settings))))
+
+    def trial_case(self, aim: float) -> Case:
+        """The case with the working vertical force and ``aim`` times the shear and moment, which all grow together."""
         tables = self.case.to_dict()
         tables["seismic"]["kh_structure"] = 0.0  # the structure's inertia is in the forces already
         tables["load"] = {
@@ -211,12 +221,32 @@ class ShearSearch:
         }
         if self.case.load.across:
             tables["load"] |= {key: aim * value for key, value in zip(ACROSS_KEYS, self.load.across, strict=True)}
-        trial = Case(**tables)
-        with no_early_answers():
-            result = BestBounds(trial, tuple(named("bounds").run(trial, settings)))
+        return Case(**tables)
+
+    def add_trial(self, aim: float, result: BestBounds) -> None:
+        """Take in what the result of ``trial_case(aim)`` proves."""
         self.tried.append(aim)
+        self.solved[aim] = result
         self._add_collapses(result)
         self.carried += [_Point(share, share * aim) for share in _carried_shares(result)]
+
+    def kept_trials(self) -> tuple[KeptTrial, ...]:
+        """The trials that the two ends rest on. One is left out if the others give the same bracket without it."""
+        needed = dict(self.solved)
+        for aim in self.solved:
+            others = {other: result for other, result in needed.items() if other != aim}
+            if self._factor_from(others) == self.factor:
+                needed = others
+        return tuple(KeptTrial.of(ON_SHEAR, aim, result.results) for aim, result in needed.items())
+
+    def _factor_from(self, trials: dict[float, BestBounds]) -> ShearFactor:
+        """The bracket that the working load's own result gives with only some trials, by their aims."""
+        search = ShearSearch(self.case)
+        if self.given is not None:
+            search.add_given(self.given)
+        for aim, result in trials.items():
+            search.add_trial(aim, result)
+        return search.factor
 
     def _add_collapses(self, result: BestBounds) -> None:
         """Lower the ceiling by a result's velocity fields, and note how long its first mesh took."""
@@ -227,7 +257,7 @@ class ShearSearch:
             if answer.kind == "estimate":
                 continue
             for collapse in (answer.field, *answer.evidence):
-                balance = collapse.powers if isinstance(collapse, _HasPowers) else None
+                balance = collapse.powers if isinstance(collapse, HasPowers) else None
                 if isinstance(balance, Balance) and balance.admissible and balance.problem.loaded:
                     factor = self._greatest_factor(balance.problem, balance, balance.limit)
                     self.ceiling = min(self.ceiling, factor)
@@ -286,7 +316,7 @@ class ShearSearch:
     def _next_aim(self) -> float:
         """The factor on shear for the next trial."""
         # A factor of 1 is the working load, which is tried first unless it is known to fail.
-        if not (self.knows_working_load or self.tried) and self.ceiling > 1:
+        if self.given is None and not self.tried and self.ceiling > 1:
             return 1.0
         floor = self._floor()
         if floor is None and self.tried:

@@ -136,4 +136,4 @@ def _with_shear_factor(case: Case, names: Methods, settings: Settings) -> Result
             settings = replace(settings, time_limit=_SHEAR_SHARE * settings.time_limit, started=time.monotonic())
         with suppress(KeyboardInterrupt):
             search.run(settings)
-    return replace(result, factor_on_shear=search.factor)
+    return replace(result, factor_on_shear=replace(search.factor, trials=search.kept_trials()))

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import pytest
 from sites import ROOT, clay
@@ -49,9 +50,9 @@ def test_a_wall_with_a_factor_of_five_on_load_is_two_per_cent_from_sliding(tmp_p
     result.save(tmp_path)
     assert la.read_result(tmp_path).to_dict() == result.to_dict()
     checked = CliRunner().invoke(app, ["check", str(tmp_path)])
-    assert checked.exit_code == 0 and "factor on shear and moment is outside this check" in checked.stdout
+    assert checked.exit_code == 0 and re.search("factor on shear +at least 1.01. +verified", checked.stdout)
     checked = CliRunner().invoke(app, ["check", str(tmp_path), "--json"])
-    assert json.loads(checked.stdout)["outside_the_check"] == ["factor_on_shear"]
+    assert json.loads(checked.stdout)["outside_the_check"] == []
 
 
 @pytest.mark.slow

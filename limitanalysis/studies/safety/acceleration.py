@@ -15,7 +15,7 @@ from limitanalysis.results.meaning import lightened_load, weight_at_rest
 from limitanalysis.results.mirror import has_handed_loads
 from limitanalysis.settings import Settings
 from limitanalysis.studies.safety.along import Along
-from limitanalysis.studies.safety.both_ways import BothWays
+from limitanalysis.studies.safety.both_ways import BothWays, side
 from limitanalysis.studies.safety.readings import Reading, lacks_ratio, readings_of, working_loads
 from limitanalysis.studies.safety.result import Factor, Stages
 from limitanalysis.studies.safety.search import Scale, Trial, part
@@ -139,6 +139,22 @@ class Acceleration:
             search.kinks = (own,)
         self._made.append((path, search))
         return search
+
+    @property
+    def searches(self) -> dict[str, Along]:
+        """Each search that bears on the bracket, by the name under which its trials are stored."""
+        names: dict[Along, str] = {}
+        for number, reading in enumerate(self._readings, 1):
+            for direction, search in reading.searches.items():
+                names.setdefault(search, f"{_NAME}: reading {number} towards {side(direction)}")
+            if reading.without_kv:
+                names[reading.without_kv] = f"{_NAME}: reading {number} with no earthquake"
+        return {name: search for search, name in names.items()}
+
+    def recall_at_rest(self) -> None:
+        """Let each reading take its trials with no kh from those that the searches hold, with no solve."""
+        for reading in self._readings:
+            reading.recall_at_rest()
 
     @property
     def _own_size(self) -> float:

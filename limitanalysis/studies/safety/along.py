@@ -30,6 +30,8 @@ _ROUNDING = 1e-12
 #: Statics calls a slide only once its shear exceeds the strength by 10⁻⁹ of the load, and no stress field exists that
 #: far beyond the true onset. So the checkpoint steps back by what ten times that rounding amounts to in kh.
 _ROUNDING_OF_KH = 1e-8
+#: The check of a stored study finds each checkpoint again, by another bisection. Values this close are the same one.
+_SAME_CHECKPOINT = 100 * _ROUNDING
 #: Below a checkpoint that stays undecided, these fractions of it are tried in turn for a lower end.
 _RETREATS = (0.97, 0.9, 0.75, 0.5)
 #: The fraction of the remaining time for the first solve at a value, which is coarse, and for each sharper one.
@@ -123,8 +125,29 @@ class Along:
             return None
         self._find_brinks_below(standing.value)
         checkpoints = (*self.kinks, *self._brinks)
-        proved = {trial.value for trial in self.search.trials if trial.stands}
-        return min((value for value in checkpoints if value < standing.value and value not in proved), default=None)
+        below = [value for value in checkpoints if value < standing.value]
+        return min((value for value in below if self._standing_at(value) is None), default=None)
+
+    def _standing_at(self, checkpoint: float) -> Trial | None:
+        """The trial that proves the case to stand at a checkpoint, if there is one."""
+        for trial in self.search.trials:
+            if trial.stands and math.isclose(trial.value, checkpoint, rel_tol=_SAME_CHECKPOINT):
+                return trial
+        return None
+
+    def decided_at(self, value: float) -> Trial | None:
+        """The trial that proves the case to stand or to fail at a value, if there is one. Nothing is solved."""
+        return next((trial for trial in self.search.trials if trial.value == value and trial.is_decided), None)
+
+    @property
+    def proving_trials(self) -> list[Trial]:
+        """The trials that the bracket rests on: at its two ends, at 0, and at each checkpoint below the lower end."""
+        lower_end = self.lower_end
+        found = [self.upper_end, self.decided_at(0.0), lower_end]
+        if lower_end is not None:
+            found += [self._standing_at(value) for value in (*self.kinks, *self._brinks) if value < lower_end.value]
+        # Only a method with both bounds, the kind "lower", proves that a case stands.
+        return [trial for trial in found if trial is not None and (trial.fails or self.kind == "lower")]
 
     def _has_default_extent(self, value: float) -> bool:
         """Whether deep ground slides at this value, so that only a default extent about the footing is shaken."""

@@ -47,6 +47,15 @@ class BothWays:
         self.calm = self.without_kv.decide(0.0, settings) if self.without_kv else self.kv_alone
         return self.kv_alone
 
+    def recall_at_rest(self) -> None:
+        """Take the trials under kv alone and with no earthquake from those that the searches hold, with no solve."""
+        first, *others = self.distinct
+        self.kv_alone = first.decided_at(0.0)
+        self.calm = self.without_kv.decided_at(0.0) if self.without_kv else self.kv_alone
+        if self.kv_alone is not None:
+            for other in others:
+                other.search.trials.append(self.kv_alone)
+
     def run(self, settings: Settings) -> None:
         """Decide the case with no kh. Unless it fails so, find the least kh at which it fails in either direction."""
         first, *others = self.distinct

@@ -7,8 +7,8 @@ from limitanalysis.case.case import Case
 from limitanalysis.methods import Methods
 from limitanalysis.notices import NoticeKind, as_notice
 from limitanalysis.problem.contact import load_range
+from limitanalysis.problem.ground_alone import ground_alone
 from limitanalysis.problem.problem import Problem
-from limitanalysis.problem.shaking import Shaking
 from limitanalysis.problem.slides import slide
 from limitanalysis.results.answer import Answer, Kind, Status
 from limitanalysis.results.result import Result
@@ -42,11 +42,15 @@ class Margin:
 
 
 def footing_margin(case: Case, methods: Methods, settings: Settings) -> Margin:
-    """The margin of a footing under its working load, which may be too heavy or too light.
+    """Solve a case for the margin of its footing under its working load."""
+    return margin_of(run_methods(case, methods, settings))
+
+
+def margin_of(result: Result) -> Margin:
+    """The margin that a result gives its working load, which may be too heavy or too light.
 
     It is the lesser of the capacity over the working load, and the working load over the least load.
     """
-    result = run_methods(case, methods, settings)
     kind = _kind(result)
     heavy_lower, heavy_upper = _margin_on_capacity(result, kind)
     light_lower, light_upper = _margin_on_least_load(result, kind)
@@ -60,7 +64,7 @@ def footing_margin(case: Case, methods: Methods, settings: Settings) -> Margin:
         sharpest=_sharpest(result),
         # A load that is not shown to be heavy enough is not shown to be carried at all.
         on_load=(heavy_lower if light_lower >= 1 else 0.0, heavy_upper),
-        solved=Result(case, result.results),
+        solved=Result(result.case, result.results),
     )
 
 
@@ -130,10 +134,7 @@ def ground_margin(case: Case, settings: Settings) -> Margin:
     from limitanalysis.elements.answers import lower_answer, upper_answer
     from limitanalysis.elements.stability import ground_stability
 
-    if case.seismic.extent is None:
-        problem = Problem.of_case(case, (), loaded=False, shaking=Shaking())
-    else:
-        problem = Problem.of(case, loaded=False)
+    problem = ground_alone(case)
     found = ground_stability(problem, settings)
 
     note = found.reason

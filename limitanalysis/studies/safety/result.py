@@ -7,6 +7,7 @@ from typing import Any
 
 from limitanalysis.case.case import Case
 from limitanalysis.results.answer import Status
+from limitanalysis.results.proof import KeptTrial
 from limitanalysis.results.result import FORMAT, Result
 from limitanalysis.settings import version
 
@@ -55,6 +56,7 @@ class Safety:
     factor_on_shear: Factor | None = None
     collapses: tuple[str, ...] = ()  #: for the report: the labels of the trials in which the case fails
     stages: Stages = Stages()  #: for the headline: what is proved of the case's own earthquake
+    kept_trials: tuple[KeptTrial, ...] = ()  #: for storing: the fields that the brackets and the verdict rest on
 
     @property
     def stands_as_given(self) -> bool | None:
@@ -106,6 +108,12 @@ class Safety:
         from limitanalysis.report.safety import write_report
 
         write_report(self, path)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write ``safety.json``, and in ``safety.npz`` the fields at the ends of the brackets, for ``check``."""
+        from limitanalysis.studies.stored.folder import save_safety
+
+        save_safety(self, folder)
 
     def __repr__(self) -> str:
         from limitanalysis.studies.safety.summary import as_text

@@ -1,7 +1,7 @@
 """How far a case is from failure: in load, in strength and in acceleration."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -13,6 +13,7 @@ from limitanalysis.methods import Method, chosen
 from limitanalysis.notices import Notice, NoticeKind, as_notice
 from limitanalysis.problem.contact import load_range
 from limitanalysis.problem.problem import Problem
+from limitanalysis.results.proof import KeptTrial
 from limitanalysis.results.result import Result
 from limitanalysis.settings import DEFAULT_GAP, Progress, Settings
 from limitanalysis.strength.criteria import weakened
@@ -20,10 +21,11 @@ from limitanalysis.studies.budget import Budget, OutOfTime
 from limitanalysis.studies.interrupt import no_early_answers
 from limitanalysis.studies.safety.acceleration import Acceleration
 from limitanalysis.studies.safety.along import Along
+from limitanalysis.studies.safety.kept import kept_trials
 from limitanalysis.studies.safety.margin import Margin, footing_margin, ground_margin
 from limitanalysis.studies.safety.result import AS_GIVEN, Factor, Safety
 from limitanalysis.studies.safety.search import COARSEST, Scale, Search, Trial, part
-from limitanalysis.studies.shear_factor import ShearSearch, has_shear_factor
+from limitanalysis.studies.shear_factor import ON_SHEAR, ShearSearch, has_shear_factor
 
 DEFAULT_TIME_LIMIT = 180.0
 #: The search for the factor on strength ends here, and at its reciprocal.
@@ -70,7 +72,7 @@ def safety(
     require_case(case, "safety")
     methods = _methods(case, method)
     settings = Settings(gap, time_limit, progress, memory=[])
-    study = _Study(case, methods, settings)
+    study = Study(case, methods, settings)
     study.run()
     seconds = time_limit if math.isfinite(time_limit) else None
     asked = {"methods": [each.name for each in methods], "gap": gap, "time_limit": seconds}
@@ -90,10 +92,14 @@ def _methods(case: Case, method: object) -> list[Method]:
     return methods
 
 
-class _Study:
-    """The solve of the case as given, which is made at once, and the searches that start from it."""
+class Study:
+    """The solve of the case as given, and the searches that start from it.
 
-    def __init__(self, case: Case, methods: list[Method], settings: Settings) -> None:
+    That solve is made at once, unless its margin is ``given``. The check of a stored study gives it, and then has the
+    study ``recall`` its other trials in place of running.
+    """
+
+    def __init__(self, case: Case, methods: list[Method], settings: Settings, given: Margin | None = None) -> None:
         self._case = case
         self._methods = methods
         self._settings = settings
@@ -104,7 +110,9 @@ class _Study:
         self._given_gap = settings.gap if self._is_loaded else COARSEST
         self._budget = Budget.for_solids()
         self._searches: list[Along] = []
-        self._given = self._solve(case, part(settings, _GIVEN_SHARE, self._given_gap, "as given"))
+        if given is None:
+            given = self._solve(case, part(settings, _GIVEN_SHARE, self._given_gap, "as given"))
+        self._given = given
         if self._given.kind == "upper" and _QUICK_METHOD in self._given.sharpest:
             self._methods = chosen(_QUICK_METHOD)[0]
         self._hopeless = _beyond_any_strength(case) if self._is_loaded else ""
@@ -177,9 +185,13 @@ class _Study:
             self._missed_stages = True
 
     def result(self) -> Safety:
-        """What the trials so far have proved."""
-        given = self._given
+        """What the trials so far have proved, with the warnings, which may take a solve, and the fields to store."""
         warnings = self._warnings()
+        return replace(self.measures(), warnings=warnings, kept_trials=self._kept_trials())
+
+    def measures(self) -> Safety:
+        """The brackets and the verdict that the trials so far have proved. Nothing is solved."""
+        given = self._given
         on_strength = Factor(0.0, 0.0, solves=1, note=self._hopeless) if self._hopeless else self._strength.factor()
         on_kh = self._acceleration.factor()
         status = given.status
@@ -202,12 +214,48 @@ class _Study:
             _factor_on_load(given) if self._is_loaded else None,
             on_strength,
             on_kh,
-            warnings,
             trials=trials,
             factor_on_shear=self._factor_on_shear(),
             collapses=tuple(dict.fromkeys(collapses)),
             stages=self._acceleration.stages(),
         )
+
+    @property
+    def _named_searches(self) -> dict[str, Along]:
+        """The searches along strength and acceleration, by the names under which their trials are stored."""
+        return {self._strength.name: self._strength, **self._acceleration.searches}
+
+    def _kept_trials(self) -> tuple[KeptTrial, ...]:
+        """The fields of the case as given, and of each trial that a bracket or the verdict rests on."""
+        if self._given.kind == "estimate":
+            return ()
+        return kept_trials(self._given, self._shear, self._named_searches)
+
+    def trial_case(self, search: str, value: float) -> Case:
+        """The case at a value of the search with this name. Raises ``InputError`` if the study has no such trial."""
+        if search == AS_GIVEN and value == 1:
+            return self._case
+        if search == ON_SHEAR and has_shear_factor(self._case):
+            return ShearSearch(self._case).trial_case(value)
+        along = self._named_searches.get(search)
+        if along is None or not along.search.scale.least <= value <= along.search.scale.most:
+            raise InputError(f"this case has no trial of {search!r:.80} at {value:g}")
+        return along.vary(value)
+
+    def recall(self, trials: Iterable[tuple[str, float, Margin]]) -> None:
+        """Take in the margins of some trials, each with the name of its search and its value, in place of solving."""
+        searches = self._named_searches
+        for name, value, margin in trials:
+            if name == ON_SHEAR:
+                assert self._shear is not None and margin.solved is not None
+                self._shear.add_trial(value, margin.solved)
+                continue
+            case = searches[name].vary(value)
+            # Two searches may meet in one case, as both directions do at kh = 0. It is stored only once.
+            for along in searches.values():
+                if along.name == searches[name].name and along.vary(value) == case:
+                    along.search.trials.append(margin.as_trial(value, COARSEST))
+        self._acceleration.recall_at_rest()
 
     def _factor_on_shear(self) -> Factor | None:
         """The factor on the shear and moment with the vertical force held, if the case has one."""

@@ -1,183 +1,119 @@
 """A stored result, verified again: the problem is rebuilt from its case, and every bound from its fields."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from shapely.errors import ShapelyError
 
+from limitanalysis.case.case import Case
 from limitanalysis.errors import InputError
-from limitanalysis.files.archive import digest_of
-from limitanalysis.files.result_file import FIELDS, RESULT, document_digest, result_of
-from limitanalysis.results.answer import Answer, Field
-from limitanalysis.results.proof import Arrays, Misfit, Proof, Unsound
-from limitanalysis.results.result import FORMAT, Result
+from limitanalysis.files.result_file import FIELDS, RESULT, result_of
+from limitanalysis.results.answer import Answer
+from limitanalysis.results.best_bounds import ShearFactor
+from limitanalysis.results.proof import Proof
+from limitanalysis.results.result import Result
 from limitanalysis.results.rounding import number
-from limitanalysis.results.summary import text_block
-from limitanalysis.settings import version
-from limitanalysis.studies.stored.claims import Finding, Verdict, claims
-from limitanalysis.studies.stored.kinds import KINDS, storage
+from limitanalysis.studies.shear_factor import ON_SHEAR, ShearSearch, has_shear_factor
+from limitanalysis.studies.stored.claims import bracket_claims, claims, contradiction, verdict_claim
+from limitanalysis.studies.stored.evidence import Archive, Entry, Evidence, proved_result
+from limitanalysis.studies.stored.findings import Finding, Verification, quoted
+from limitanalysis.studies.stored.packing import edits
 from limitanalysis.studies.stored.statics import with_statics
+from limitanalysis.studies.stored.trials import CheckedTrial, checked_trials, faults
 
 #: The keys of the JSON that follow from its answers.
 _DERIVED = ("status", "unit", "lower", "upper", "gap", "least", "bears")
-_HEADLINES = {
-    "verified": "The result holds: every bound on the capacity is verified again",
-    "does not hold": "The result DOES NOT HOLD",
-    "not checked": "The result is not checked in full: what could be checked holds",
-}
+#: The keys of the JSON that are verified, or from which the check starts. Any other only describes the result.
+_CHECKED = (*_DERIVED, "factor_on_shear", "results", "case", "fields", "trials", "digests", "format")
+#: The keys of an entry under ``results`` that are verified, unless it is an estimate.
+_CHECKED_IN_ANSWERS = ("kind", "capacity", "status", "least", "ground_stands", "unsafe")
 
 
-@dataclass(frozen=True, eq=False)
-class Verification:
-    """The findings on a stored result, and that result with its fields."""
+class _Listed(NamedTuple):
+    """One entry under ``fields`` in the JSON."""
 
-    findings: tuple[Finding, ...]
-    result: Result | None = None  #: None if its case or its answers cannot be read
-
-    @property
-    def verdict(self) -> Verdict:
-        """``verified`` only if there is a bound, and every claim is."""
-        verdicts = {each.verdict for each in self.findings}
-        if "does not hold" in verdicts:
-            return "does not hold"
-        return "verified" if "verified" in verdicts and "not checked" not in verdicts else "not checked"
-
-    @property
-    def outside_the_check(self) -> list[str]:
-        """The keys of the JSON that hold bounds whose fields are never stored, and so are not verified."""
-        return ["factor_on_shear"] if self.result and self.result.factor_on_shear else []
-
-    def to_dict(self) -> dict[str, Any]:
-        """The object that ``--json`` prints."""
-        findings = [asdict(each) for each in self.findings]
-        return {
-            "format": FORMAT,
-            "verdict": self.verdict,
-            "findings": findings,
-            "outside_the_check": self.outside_the_check,
-        }
-
-    def __str__(self) -> str:
-        rows = [[each.method, each.claim, each.verdict] for each in self.findings]
-        reasons = [f"{each.method}: {each.reason}." for each in self.findings if each.reason]
-        if self.outside_the_check:
-            reasons.append(
-                "The factor on shear and moment is outside this check: the fields of its trials are not stored."
-            )
-        head = _HEADLINES[self.verdict]
-        if self.verdict == "not checked" and all(each.verdict != "verified" for each in self.findings):
-            head = "The result is not checked: no bound in it could be verified"
-        return text_block([self.result.case.title if self.result else "", head], rows, list(dict.fromkeys(reasons)))
-
-
-@dataclass
-class _Evidence:
-    """What became of the fields of one method."""
-
-    proofs: list[Proof] = field(default_factory=list)
-    unsound: str = ""  #: why one fails its check
-    missing: str = ""  #: why one cannot be checked
+    answer: int  #: the place of its answer under ``results``
+    shown: bool  #: whether it is the answer's own field, and not further evidence
+    entry: Entry
 
 
 def verify(content: Mapping[str, Any], arrays: Mapping[str, np.ndarray] | None) -> Verification:
     """Verify every claim of a stored result. ``content`` is its JSON, and ``arrays`` its fields if they are at hand."""
-    edits = list(_edits(content, arrays))
+    archive = Archive(FIELDS, arrays, content.get("version"))
+    findings = list(edits(content, RESULT, archive))
     try:
-        result = result_of(content)
-        listed = _listed(content, len(result.results))
+        stated = result_of(content)
+        listed = _listed(content, len(stated.results))
+        trials = checked_trials(content, archive, lambda search, aim: _shear_trial(stated.case, search, aim))
     except InputError as error:
-        if not edits and "digests" not in content:
+        if not findings and "digests" not in content:
             raise
-        return Verification((*edits, Finding(RESULT, "can be read", "does not hold", str(error))))
-    answers = list(result.results)
-    evidence = {answer.method: _Evidence() for answer in answers}
-    for place, entry in enumerate(listed):
-        answer = answers[entry.answer]
-        # The name of each array begins with its field's place in the list, as in "0.boundary0".
-        restored = _restored(result, entry.kind, arrays, f"{place}.", evidence[answer.method])
-        if restored is not None and entry.shown:
-            answers[entry.answer] = replace(answer, field=restored)
-        elif restored is not None:
-            answers[entry.answer] = replace(answer, evidence=(*answer.evidence, restored))
+        return Verification((*findings, Finding(RESULT, "can be read", "does not hold", str(error))))
+    case = stated.case
+    result, by_method = _with_fields(stated, listed, archive)
+    evidence = Evidence.of(by_method.values())
+    whole = _proof(evidence, case)
 
-    findings = [*edits, *_inconsistencies(content, result)]
-    for method, held in evidence.items():
-        proof = Proof() if result.case.footing is None else with_statics(Proof.of(held.proofs), result.case)
-        for answer in answers:
-            if answer.method == method:
-                findings += _judged(answer, result, proof, held)
-        if held.unsound:
-            findings.append(Finding(method, "its fields", "does not hold", held.unsound))
-    return Verification(tuple(dict.fromkeys(findings)), replace(result, results=tuple(answers)))
+    findings += _inconsistencies(content, result)
+    for method, own in by_method.items():
+        findings += _of_method(method, result, own, whole)
+    conflict = contradiction(whole)
+    if conflict:
+        findings.append(Finding(FIELDS, "its fields agree", "does not hold", conflict))
 
-
-def _edits(content: Mapping[str, Any], arrays: Mapping[str, np.ndarray] | None) -> Iterator[Finding]:
-    """A finding for each file whose digest has changed.
-
-    Digests show an edit that no bound depends on. Whoever renews them gains nothing by it.
-    """
-    # A result's plain JSON has neither. One that lists fields was written with digests, so their loss is an edit.
-    if "digests" not in content and "fields" not in content:
-        return
-    stated = content["digests"] if isinstance(content.get("digests"), dict) else {}
-    found = {RESULT: document_digest(content)}
-    if arrays is not None:
-        found[FIELDS] = digest_of(arrays)
-    for name, digest in found.items():
-        if stated.get(name) != digest:
-            yield Finding(name, "is as it was written", "does not hold", "it has been edited")
+    proved = proved_result(case, whole, evidence)
+    outside: tuple[str, ...] = ()
+    if result.factor_on_shear is not None:
+        proved_factor = _proved_shear_factor(proved, trials)
+        proved = replace(proved, factor_on_shear=proved_factor)
+        ends = list(bracket_claims(result.factor_on_shear, proved_factor))
+        if "trials" in content:
+            kept = tuple(trial.kept for trial in trials)
+            result = replace(result, factor_on_shear=replace(result.factor_on_shear, trials=kept))
+        elif not all(end.is_proved for end in ends):
+            # Version 0.3.0 stored no trials. An end that needs them is outside the check, unless it is refuted.
+            ends = [end for end in ends if end.is_proved or end.refutation]
+            outside = ("factor_on_shear",)
+        on_shear = Evidence.of([evidence, *(trial.evidence for trial in trials)])
+        findings += [end.finding(ON_SHEAR, on_shear) for end in ends]
+    findings += faults(trials)
+    findings += _of_verdicts(result, proved, evidence)
+    return Verification(tuple(dict.fromkeys(findings)), result, case.title, outside, _descriptions(content))
 
 
-class _Entry(NamedTuple):
-    """One entry under ``fields`` in the JSON."""
-
-    answer: int  #: the place of its answer under ``results``
-    kind: str | None  #: None if the field was not stored
-    shown: bool  #: whether it is the answer's own field, and not further evidence
-
-
-def _listed(content: Mapping[str, Any], answers: int) -> list[_Entry]:
+def _listed(content: Mapping[str, Any], answers: int) -> list[_Listed]:
     """The entries under ``fields``, each of which must belong to one of so many answers."""
     try:
         entries = content.get("fields", [])
         if all(each["answer"] in range(answers) for each in entries):
+            # The name of each array begins with its field's place in the list, as in "0.boundary0".
             return [
-                _Entry(int(each["answer"]), str(each["kind"]) if each["kind"] else None, bool(each["shown"]))
-                for each in entries
+                _Listed(int(each["answer"]), bool(each["shown"]), Entry.of(each, f"{place}."))
+                for place, each in enumerate(entries)
             ]
     except (LookupError, TypeError):
         pass
     raise InputError("its list of 'fields' is not as a result is written")
 
 
-def _restored(
-    result: Result, kind: str | None, arrays: Mapping[str, np.ndarray] | None, prefix: str, evidence: _Evidence
-) -> Field | None:
-    """Read and check the field whose arrays have a prefix. The evidence is told what it proves, or why it does not."""
-    if kind is None:
-        evidence.missing = "its field was not stored"
-        return None
-    if arrays is None:
-        evidence.missing = f"{FIELDS} is missing"
-        return None
-    if kind not in KINDS:
-        evidence.missing = f"this release cannot check a field of the kind {kind!r:.40}"
-        return None
-    own = Arrays({name.removeprefix(prefix): each for name, each in arrays.items() if name.startswith(prefix)})
-    try:
-        # An overflow could hide a residual, since no comparison with NaN is true.
-        with np.errstate(over="raise"):
-            restored, proof = storage(kind).restore(result.case, own)
-    except (Unsound, ValueError, LookupError, TypeError, ArithmeticError, ShapelyError) as error:
-        if isinstance(error, Misfit) and result.version != version():
-            evidence.missing = f"version {result.version} stored its {kind} in another form, and can check them"
-        else:
-            evidence.unsound = f"its field of {kind} fails the check: {error}"
-        return None
-    evidence.proofs.append(proof)
-    return restored
+def _with_fields(stated: Result, listed: list[_Listed], archive: Archive) -> tuple[Result, dict[str, Evidence]]:
+    """The result with those of its fields that pass their checks, and what became of the fields of each method."""
+    answers = list(stated.results)
+    by_method = {answer.method: Evidence() for answer in answers}
+    for each in listed:
+        answer = answers[each.answer]
+        restored = by_method[answer.method].read(each.entry, archive, stated.case)
+        if restored is not None and each.shown:
+            answers[each.answer] = replace(answer, field=restored)
+        elif restored is not None:
+            answers[each.answer] = replace(answer, evidence=(*answer.evidence, restored))
+    return replace(stated, results=tuple(answers)), by_method
+
+
+def _proof(evidence: Evidence, case: Case) -> Proof:
+    """What some fields prove together with statics. A case with no footing has no capacity to prove."""
+    return Proof() if case.footing is None else with_statics(Proof.of(evidence.proofs), case)
 
 
 def _inconsistencies(content: Mapping[str, Any], result: Result) -> Iterator[Finding]:
@@ -187,17 +123,74 @@ def _inconsistencies(content: Mapping[str, Any], result: Result) -> Iterator[Fin
         if key in content and content[key] != derived[key]:
             reason = f"{key} = {content[key]!r:.60}, but its answers give {derived[key]!r}"
             yield Finding(RESULT, f"'{key}' follows from its answers", "does not hold", reason)
+    for entry, answer in zip(content["results"], result.results, strict=True):
+        is_unsafe = result.is_unsafe(answer)
+        if entry.get("unsafe", is_unsafe) != is_unsafe:
+            reason = f"unsafe = {entry['unsafe']!r:.20} for {answer.method}, but the upper bound gives {is_unsafe}"
+            yield Finding(RESULT, "'unsafe' follows from its answers", "does not hold", reason)
+    if result.bounds_cross:
+        # Such a result is written with no numbers at all. With them, its summary would hide that one is false.
+        yield Finding(RESULT, "its answers agree", "does not hold", "a lower bound lies above an upper bound")
 
 
-def _judged(answer: Answer, result: Result, proof: Proof, evidence: _Evidence) -> Iterator[Finding]:
-    """The verdict on each claim of one answer. One that is not proved fails only if all its fields were at hand."""
+def _of_method(method: str, result: Result, evidence: Evidence, whole: Proof) -> Iterator[Finding]:
+    """The verdict on each claim of one method. Its own fields must prove it, and no others may refute it."""
     unit = result.case.unit_system.stress
-    if answer.kind == "estimate" and answer.capacity is not None:
-        yield Finding(answer.method, f"capacity about {number(answer.capacity)} {unit}", "estimate")
-    for claim in claims(answer, proof, unit):
-        if claim.is_proved:
-            yield Finding(answer.method, claim.words, "verified")
-        elif evidence.unsound or (evidence.proofs and not evidence.missing):
-            yield Finding(answer.method, claim.words, "does not hold", evidence.unsound or claim.proved_instead)
-        else:
-            yield Finding(answer.method, claim.words, "not checked", evidence.missing or "no field is stored for it")
+    own = _proof(evidence, result.case)
+    for answer in result.results:
+        if answer.method != method:
+            continue
+        if answer.kind == "estimate" and answer.capacity is not None:
+            yield Finding(method, f"capacity about {number(answer.capacity)} {unit}", "estimate")
+        elif answer.kind != "estimate" and answer.status == "failed":
+            yield _not_given(answer)
+        for claim in claims(answer, own, whole, unit):
+            yield claim.finding(method, evidence)
+    if evidence.unsound:
+        yield Finding(method, "its fields", "does not hold", evidence.unsound)
+
+
+def _not_given(answer: Answer) -> Finding:
+    """The finding on a bound that was sought and not found, as where no field could be mended."""
+    reason = f"it has no {answer.kind} bound"
+    if answer.note:
+        reason += f". The result says {quoted(answer.note)}"
+    return Finding(answer.method, f"{answer.kind} bound", "not given", reason)
+
+
+def _shear_trial(case: Case, search: str, aim: float) -> Case:
+    """The case of one trial of the factor on shear, which is the only search that ``solve`` makes."""
+    if search != ON_SHEAR or not has_shear_factor(case):
+        raise InputError(f"this case has no search called {search!r:.60}")
+    return ShearSearch(case).trial_case(aim)
+
+
+def _proved_shear_factor(given: Result, trials: list[CheckedTrial]) -> ShearFactor:
+    """The bracket on the factor on shear that follows from what is proved of the case and of its trials."""
+    if not has_shear_factor(given.case):
+        return ShearFactor()
+    search = ShearSearch(given.case)
+    search.add_given(given)
+    for trial in trials:
+        search.add_trial(trial.value, trial.result)
+    return search.factor
+
+
+def _of_verdicts(stated: Result, proved: Result, evidence: Evidence) -> Iterator[Finding]:
+    """The findings on whether the working load is carried, and on a status that only an estimate gives."""
+    if stated.bears is not None:
+        words = "is carried" if stated.bears else "is not carried"
+        # If a bound behind this verdict does not hold, that has its own finding.
+        claim = replace(verdict_claim(words, stated.bears, proved.bears), needs_its_field=False)
+        yield claim.finding("working load", replace(evidence, unsound=""))
+    has_bound = any(answer.kind != "estimate" and answer.status != "failed" for answer in stated.results)
+    if not has_bound and stated.status not in ("ok", "failed"):
+        yield Finding(RESULT, f"the status {stated.status}", "not checked", "only an estimate gives its status")
+
+
+def _descriptions(content: Mapping[str, Any]) -> tuple[str, ...]:
+    """The keys of the JSON that nothing verifies. Those of the entries under ``results`` begin with "results."."""
+    keys = [key for key in content if key not in _CHECKED]
+    for entry in content["results"]:
+        keys += [f"results.{key}" for key in entry if key not in _CHECKED_IN_ANSWERS]
+    return tuple(dict.fromkeys(keys))
