@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from geometry.plane import Floats, length
+from limitanalysis.problem.own_stress import bearing_pressure
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.answer import Status
 from limitanalysis.results.details import Powers
 from limitanalysis.results.proof import Proof
 
-#: The flow rule may be missed by this share of the field's whole deformation. More, and the field is refused.
+#: The flow rule may be missed by this share of the field's ``flow``. More, and the field is refused.
 FLOW_TOLERANCE = 1e-5
 #: A load below this, in the problem's unit of stress, is none.
 NEGLIGIBLE_LOAD = 1e-6
@@ -46,7 +47,7 @@ class Balance:
     dissipation: float
     body_forces: float  #: the power of the soil's weight and inertia, and of the water in it
     surcharge: float  #: the power of the loads on the free surface
-    residual: float  #: the dilation by which the flow rule is missed, over the whole deformation
+    residual: float  #: the dilation by which the flow rule is missed, over the ``flow``
     correction: float  #: the power added to the dissipation for that miss
     inertia: float | None = None  #: the part of the ground's work that is due to kh, where an engine tells it apart
     motion_across: Floats = field(default_factory=lambda: np.zeros(3))  #: a pad's (w, ωx, ωy)
@@ -70,6 +71,37 @@ class Balance:
     def moves_footing(self) -> bool:
         """Whether the footing has any of its six motions."""
         return bool(self.motion.any() or self.motion_across.any())
+
+    @property
+    def powers(self) -> float:
+        """The dissipation, and the size of the net power of every load but the footing's growing one."""
+        work = self.body_forces + self.surcharge + float(self.problem.uplift @ self.motion) + self.held
+        return self.dissipation + abs(work)
+
+    @property
+    def flow(self) -> float:
+        """The rate of volume against which a miss of the flow rule is set.
+
+        It is what the footing sweeps along its load, and the ``powers`` over the problem's unit of stress, which is 1.
+        A motion that costs nothing and does no work, such as slip on a smooth base, adds nothing to it.
+        """
+        return abs(self.load) + self.powers
+
+    def residual_of(self, missed: float) -> float:
+        """The ``residual`` of this field if it lacks so much dilation. It is infinite if the field has no flow."""
+        return missed / self.flow if self.flow > 0 else math.inf
+
+    def pressure_on(self, missed: float) -> float:
+        """The footing's pressure at which so much missing dilation is paid for. Ask it of an uncorrected balance.
+
+        It is the true pressure V at collapse, and not the one that the field claims, which may owe everything to the
+        miss. The miss is worth at most ``RESIDUAL_FACTOR`` × V × ``missed``, and V × load ≤ surplus + that, which is
+        solved for V. Where the load does too little work for this to bound V, the case's own estimate serves.
+        """
+        lost = RESIDUAL_FACTOR * missed
+        if abs(self.load) > 2 * lost:
+            return abs(self.surplus) / (abs(self.load) - lost)
+        return 2 * bearing_pressure(self.problem)
 
     @property
     def ground_factor(self) -> float:

@@ -1,7 +1,7 @@
 """The check of a plane mechanism's velocities. It shares the shapes with the assembly, and none of its integrals."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -26,8 +26,6 @@ _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 _SLACK = 6
 #: From the values of a quadratic at the start, the middle and the end, to its Bernstein coefficients.
 _TO_BERNSTEIN = np.array([[1, 0, 0], [-0.5, 2, -0.5], [0, 0, 1]])
-#: A load whose power is below this share of the deformation is idle, and puts no pressure on a miss of the flow rule.
-_IDLE_LOAD = 1e-6
 #: Stands, in widths, for the end of a surcharge that has none.
 _FAR = 1e9
 #: The chords of each curved edge in the finer of the two polygons by which a block is weighed.
@@ -77,10 +75,8 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shea
     velocities = Velocities(layout, motions, shearing)
     edges = _trace_edges(velocities)
     joints = _check_joints(layout, problem, edges, parts)
-    free = layout.bodies[:, 1] == AIR
     in_place = joints.in_place
     ground_work = _weight_power(layout, problem, motions) + _outer_water_power(velocities, problem) + joints.water_power
-    deformation = (length(edges.jumps) * edges.measure)[~free].sum()
     misses = joints.missed.ravel()
     miss_places = edges.points.reshape(-1, 2)
 
@@ -92,24 +88,17 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shea
         in_place &= _lie_in(problem.section, triangles.ground_zones, shapely.polygons(corners))
         in_triangles = triangles.dissipation
         ground_work += triangles.work.sum()
-        deformation += triangles.deformation.sum()
         misses = np.append(misses, triangles.missed)
         miss_places = np.vstack([miss_places, corners.mean(axis=1)])
 
-    footing = motions[FOOTING].copy()
-    dissipation = joints.dissipation.sum() + in_triangles.sum()
+    dissipation = float(joints.dissipation.sum() + in_triangles.sum())
     surcharge_work = _surcharge_power(velocities, problem)
-    load_power = problem.load @ footing
-    surplus = dissipation - ground_work - surcharge_work - (problem.uplift + problem.held) @ footing
-    pressure = abs(surplus) / load_power if load_power > _IDLE_LOAD * deformation else 0.0
-    balance = Balance(
-        problem,
-        footing,
-        dissipation=float(dissipation),
-        body_forces=float(ground_work),
-        surcharge=surcharge_work,
-        residual=float(misses.sum() / deformation) if deformation > 0 and in_place else math.inf,
-        correction=flow_correction(problem, misses, miss_places, pressure),
+    uncorrected = Balance(problem, motions[FOOTING].copy(), dissipation, float(ground_work), surcharge_work, 0.0, 0.0)
+    missed = float(misses.sum())
+    balance = replace(
+        uncorrected,
+        residual=uncorrected.residual_of(missed) if in_place else math.inf,
+        correction=flow_correction(problem, misses, miss_places, uncorrected.pressure_on(missed)),
     )
     lengths = edges.measure.sum(axis=1)
     mean_jumps = np.einsum("ef,efi->ei", edges.measure, np.abs(edges.jumps)) / lengths[:, None]

@@ -5,7 +5,6 @@ field is admissible if it obeys the flow rule, accounts for the whole base, and 
 solver's tolerance leaves of a broken condition is paid for, so that it can only raise the bound.
 """
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -24,12 +23,10 @@ from limitanalysis.verify.samples import (
     SlipSurface,
     Volume,
 )
-from limitanalysis.verify.tolerances import AGREEMENT_TOLERANCE, COVER_TOLERANCE, FLOW_TOLERANCE, POSITION_TOLERANCE
+from limitanalysis.verify.tolerances import AGREEMENT_TOLERANCE, COVER_TOLERANCE, POSITION_TOLERANCE
 
 #: Two powers that differ by less than this agree, even if both are all but zero.
 _NO_POWER = 1e-16
-#: To estimate the footing's pressure, its settlement is taken as at least this share of the soil's deformation.
-_LEAST_SETTLEMENT = 1e-3
 
 
 def check_field(field: SampledFields) -> Balance:
@@ -57,8 +54,11 @@ def check_fields(fields: SampledFields) -> list[Balance | NotAdmissible]:
         agrees = np.abs(fields.closed_form - finest.dissipation) <= AGREEMENT_TOLERANCE * dissipation + _NO_POWER
         faults.append((~agrees, "its formula does not give its dissipation"))
 
+    is_sound = ~np.any([broken for broken, _ in faults], axis=0)
+    missed = np.max([integrals.missed for integrals in rules], axis=0)
+    balances = _balances(fields, finest, dissipation, margin, missed, is_sound)
+    faults.append((np.array([not balance.admissible for balance in balances]), "it breaks the flow rule"))
     reasons = [_first_reason(faults, number) for number in range(len(fields.motions))]
-    balances = _balances(fields, finest, dissipation, margin, np.array([reason is None for reason in reasons]))
     return [
         balance if reason is None else NotAdmissible(reason) for balance, reason in zip(balances, reasons, strict=True)
     ]
@@ -94,8 +94,6 @@ class _Integrals:
         self._disc = fields.disc
         self._count = count = len(fields.motions)
         self.dissipation = np.zeros(count)
-        #: The sizes of all strain rates and jumps, against which a miss of the flow rule is measured.
-        self.deformation = np.zeros(count)
         self.misses: list[Miss] = []
         self.weight_work = np.zeros(count)
         self.soil_momentum = np.zeros(count)  #: ∫ u dV
@@ -120,11 +118,10 @@ class _Integrals:
                     self._add_free_surface(sample)
 
     @property
-    def residual(self) -> Floats:
-        """The miss of the flow rule over the whole deformation. It is infinite if nothing deforms."""
+    def missed(self) -> Floats:
+        """The rate of volume by which the flow rule is missed, per area of the base."""
         # Where two zones meet with one velocity, their fluxes cancel. What is left is a jump that nobody pays for.
-        missed = self._missed + np.abs(self._seam_flux).sum(axis=(1, 2))
-        return np.divide(missed, self.deformation, out=np.full(self._count, math.inf), where=self.deformation > 0)
+        return np.asarray(self._missed + np.abs(self._seam_flux).sum(axis=(1, 2))) / BASE_AREA
 
     def faults(self) -> list[Fault]:
         """The conditions of admissibility. Each is written so that a number that is not finite breaks it."""
@@ -134,7 +131,6 @@ class _Integrals:
             (self._in_bedrock, "it reaches into the bedrock"),
             (self._misplaced, "part of it lies above the ground, or on the wrong side of the footing's rim"),
             (~covered, "it does not cover the base"),
-            (~(self.residual <= FLOW_TOLERANCE), "it breaks the flow rule"),
         ]
 
     def _sum(self, values: Floats) -> Floats:
@@ -160,7 +156,6 @@ class _Integrals:
         self._keep_in_soil(soil.heights, soil.volumes)
         power, missed = disc.strength.strain_power(soil.strains)
         self.dissipation += self._sum(power * disc.cohesion_at(soil.heights))
-        self.deformation += self._sum(power)
         self._add_miss(soil.heights, missed)
         self.soil_momentum += self._sum(soil.volumes * soil.velocities[..., 0])
         if not self._fields.keeps_volume:
@@ -176,7 +171,6 @@ class _Integrals:
         opening = (surface.jumps * surface.normals).sum(axis=-1)
         power, _ = self._disc.strength.jump_power(np.stack([slip, np.zeros_like(slip), opening], axis=-1))
         self.dissipation += self._sum(power * self._disc.cohesion_at(surface.heights))
-        self.deformation += self._sum(power)
         # The work of weight allows for no surface that opens, so any opening is a miss, even with a tension cut-off.
         self._add_miss(surface.heights, np.abs(opening))
 
@@ -197,7 +191,6 @@ class _Integrals:
         jumps = np.stack([soil[..., 0] - u, soil[..., 2], opening], axis=-1) * contact.areas[..., None]
         power, penetration = self._disc.base.jump_power(jumps)
         self.dissipation += self._sum(power) * self._disc.surface_cohesion
-        self.deformation += self._sum(np.linalg.norm(jumps, axis=-1))
         self._add_miss(y, penetration)
         self._base_area += self._sum(np.broadcast_to(contact.areas, x.shape))
 
@@ -209,7 +202,7 @@ class _Integrals:
 
 
 def _balances(
-    fields: SampledFields, integrals: _Integrals, dissipation: Floats, margin: Floats, admissible: Flags
+    fields: SampledFields, integrals: _Integrals, dissipation: Floats, margin: Floats, missed: Floats, admissible: Flags
 ) -> list[Balance]:
     """Each field's powers per area of the base, corrected by ``margin`` and for its miss of the flow rule."""
     disc = fields.disc
@@ -218,7 +211,6 @@ def _balances(
     surcharge_inertia = disc.surcharge_inertia * surface_momentum / BASE_AREA
     body_forces = soil_inertia + integrals.weight_work / BASE_AREA
     surcharge = surcharge_inertia - disc.surcharge * integrals.heave / BASE_AREA
-    residuals = integrals.residual
     uncorrected = [
         Balance(
             disc.problem,
@@ -226,21 +218,18 @@ def _balances(
             dissipation=float(dissipation[number] / BASE_AREA),
             body_forces=float(body_forces[number]),
             surcharge=float(surcharge[number]),
-            residual=float(residuals[number]),
+            residual=0.0,
             correction=float(margin[number] / BASE_AREA),
             inertia=float(soil_inertia[number] + surcharge_inertia[number]),
         )
         for number, motion in enumerate(fields.motions)
     ]
-    surpluses = np.abs([balance.surplus for balance in uncorrected])
-    settlements = np.maximum(
-        np.abs(fields.motions @ disc.problem.load), _LEAST_SETTLEMENT * integrals.deformation / BASE_AREA
-    )
-    pressures = np.divide(surpluses, settlements, out=np.zeros(len(surpluses)), where=admissible)
+    amounts = missed.tolist()
+    pressures = np.array([balance.pressure_on(amount) for balance, amount in zip(uncorrected, amounts, strict=True)])
     corrections = fields.correction(integrals.misses, pressures) / BASE_AREA
     return [
-        replace(balance, correction=balance.correction + float(correction))
-        for balance, correction in zip(uncorrected, corrections, strict=True)
+        replace(balance, residual=balance.residual_of(amount), correction=balance.correction + float(correction))
+        for balance, amount, correction in zip(uncorrected, amounts, corrections, strict=True)
     ]
 
 

@@ -49,7 +49,6 @@ class CheckedZones(NamedTuple):
     ground_zones: Integers  #: the zone of the ground whose strength it was given
     dissipation: Floats
     missed: Floats  #: the dilation by which the flow rule is missed
-    deformation: Floats  #: the integral of the size of the strain rate
     work: Floats  #: done by the total weight and inertia, and by the pore pressure on the dilation
     fitting: bool  #: whether every triangle has the outline that its edges give it
 
@@ -90,7 +89,6 @@ def check_zones(velocities: Velocities, problem: Problem) -> CheckedZones:
         ground_zones,
         dissipation=integral(power @ _MIDDLES * cohesion),
         missed=integral(missed),
-        deformation=integral(np.linalg.norm(rates, axis=2)),
         work=integral(work),
         fitting=bool(fitting.all()),
     )
