@@ -148,7 +148,7 @@ def solve_directly(
             cones.append(clarabel.NonnegativeConeT(count * rows))
         else:
             raise ValueError(f"a program with a {batch.cone!r} cone must be solved through cvxpy")
-    matrix, offset = _stack(program.batches, program.size)
+    matrix, offset = stacked_rows(program.batches, program.size)
     point, status = _run_clarabel(program.cost(), -matrix, offset, cones, effort, stop)
     if status not in _STATUSES_WITH_A_POINT:
         return _without_point(status)
@@ -164,7 +164,7 @@ def project_onto_equations(solution: Solution, equations: Sequence[Batch], colum
     # Imported here, since it is slow to load and most solves never need it.
     from scipy.sparse.linalg import splu
 
-    matrix, offset = _stack(equations, len(solution.x))
+    matrix, offset = stacked_rows(equations, len(solution.x))
     adjustable = matrix[:, columns]
     x = solution.x.copy()
     if adjustable.nnz:
@@ -179,7 +179,7 @@ def _without_point(status: Status) -> Solution:
     return Solution(status, np.empty(0), math.nan, {})
 
 
-def _stack(batches: Sequence[Batch], size: int) -> tuple[sparse.csc_matrix, Floats]:
+def stacked_rows(batches: Sequence[Batch], size: int) -> tuple[sparse.csc_matrix, Floats]:
     """Write the rows of some batches, one after another, as A x + b for ``size`` unknowns. Returns A and b."""
     rows = []
     columns = []
@@ -233,7 +233,7 @@ def _constraint(cone: Cone, batches: list[Batch], unknowns: "cvxpy.Variable") ->
     """State, as one cvxpy constraint, some batches that all have one kind and size of cone."""
     import cvxpy as cp
 
-    matrix, offset = _stack(batches, unknowns.size)
+    matrix, offset = stacked_rows(batches, unknowns.size)
     rows = matrix @ unknowns + offset
     if cone == "zero":
         return -rows == 0  # Negated, so that cvxpy's multipliers have the sign that ``Solution.duals`` promises.

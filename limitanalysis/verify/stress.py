@@ -38,11 +38,12 @@ class CheckedStresses:
     unbalanced: Floats
     excess: Floats  #: the most by which each cell's stress, or its traction on the footing, passes the strength
     error: BackwardError
+    tolerance: float  #: the backward error that is allowed on its kind of mesh
 
     @property
     def admissible(self) -> bool:
         """Whether the field is exact for ground and loads that differ from those given by less than the tolerance."""
-        return self.error.greatest <= BACKWARD_TOLERANCE
+        return self.error.greatest <= self.tolerance
 
 
 def check_stresses(domain: Domain, field: Stresses, raised_by: int = 0) -> CheckedStresses:
@@ -81,7 +82,7 @@ def check_stresses(domain: Domain, field: Stresses, raised_by: int = 0) -> Check
         rounding=float((hidden_by_rounding(domain) * greatest_stresses / scales.stress).max()),
     )
     unbalanced = _unbalanced(domain, imbalance, on_footing) if holds else np.full(len(mesh), np.inf)
-    return CheckedStresses(field, stress, unbalanced, excess, error)
+    return CheckedStresses(field, stress, unbalanced, excess, error, BACKWARD_TOLERANCE[mesh.dimension])
 
 
 def stress_correction(checked: CheckedStresses, deformation: Floats, speed: Floats, claimed: float) -> float:

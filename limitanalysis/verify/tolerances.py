@@ -31,8 +31,9 @@ LIFT_LIMIT = 1e-4
 AGREEMENT_TOLERANCE = 1e-3
 #: A stress field whose residuals are worth more than this share of what it carries is refused.
 STRESS_TOLERANCE = 0.1
-#: A stress field is refused unless it is exact for ground and loads that differ from those given by less than this.
-BACKWARD_TOLERANCE = 1e-8
+#: A stress field is refused unless it is exact for ground and loads that differ from those given by less than this,
+#: by the dimension of its mesh. Among tetrahedra some equations all but depend on others, and cannot be met as closely.
+BACKWARD_TOLERANCE = {2: 1e-8, 3: 1e-6}
 #: A finite-element velocity field pays for missing the flow rule as if the soil gave way under an all-round pressure
 #: of so many times its own stress.
 CRUSHING = 1e6

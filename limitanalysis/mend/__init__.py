@@ -1,0 +1,1 @@
+"""From a field that meets its conditions to the solver's tolerance, to one that meets them to rounding."""
