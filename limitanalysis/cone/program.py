@@ -127,6 +127,24 @@ class Batch:
     exponent: float = 0.0  #: the exponent of a power cone; other cones have none
 
 
+def stacked(batches: Sequence[Batch], size: int) -> tuple[sparse.csc_matrix, Floats]:
+    """Write the rows of some batches, one after another, as A x + b for ``size`` unknowns. Returns A and b."""
+    rows = []
+    columns = []
+    values = []
+    row_count = 0
+    for batch in batches:
+        constraint, row, slot = np.nonzero((batch.values != 0) & (batch.columns != FIXED)[:, None, :])
+        rows_per_constraint = batch.offset.shape[1]
+        rows.append(row_count + constraint * rows_per_constraint + row)
+        columns.append(batch.columns[constraint, slot])
+        values.append(batch.values[constraint, row, slot])
+        row_count += batch.offset.size
+    places = (np.concatenate(rows), np.concatenate(columns))
+    matrix = sparse.csc_matrix((np.concatenate(values), places), (row_count, size))
+    return matrix, np.concatenate([batch.offset.ravel() for batch in batches])
+
+
 def split_by_batch(batches: Sequence[Batch], values: Floats) -> dict[Batch, Floats]:
     """Share out a vector with one value for each row of some batches, as an array (constraints, rows) for each."""
     parts = np.split(values, np.cumsum([batch.offset.size for batch in batches])[:-1])

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from geometry.plane import Floats, Integers
-from limitanalysis.cone.program import FIXED, Batch, Cone, Program, Solution, Status, split_by_batch
+from limitanalysis.cone.program import Batch, Cone, Program, Solution, Status, split_by_batch, stacked
 from limitanalysis.cone.scaling import Scaled
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ def solve_directly(
             cones.append(clarabel.NonnegativeConeT(count * rows))
         else:
             raise ValueError(f"a program with a {batch.cone!r} cone must be solved through cvxpy")
-    matrix, offset = stacked_rows(program.batches, program.size)
+    matrix, offset = stacked(program.batches, program.size)
     point, status = _run_clarabel(program.cost(), -matrix, offset, cones, effort, stop)
     if status not in _STATUSES_WITH_A_POINT:
         return _without_point(status)
@@ -164,7 +164,7 @@ def project_onto_equations(solution: Solution, equations: Sequence[Batch], colum
     # Imported here, since it is slow to load and most solves never need it.
     from scipy.sparse.linalg import splu
 
-    matrix, offset = stacked_rows(equations, len(solution.x))
+    matrix, offset = stacked(equations, len(solution.x))
     adjustable = matrix[:, columns]
     x = solution.x.copy()
     if adjustable.nnz:
@@ -177,24 +177,6 @@ def project_onto_equations(solution: Solution, equations: Sequence[Batch], colum
 def _without_point(status: Status) -> Solution:
     """The solution of a solve that ended with no point to check."""
     return Solution(status, np.empty(0), math.nan, {})
-
-
-def stacked_rows(batches: Sequence[Batch], size: int) -> tuple[sparse.csc_matrix, Floats]:
-    """Write the rows of some batches, one after another, as A x + b for ``size`` unknowns. Returns A and b."""
-    rows = []
-    columns = []
-    values = []
-    row_count = 0
-    for batch in batches:
-        constraint, row, slot = np.nonzero((batch.values != 0) & (batch.columns != FIXED)[:, None, :])
-        rows_per_constraint = batch.offset.shape[1]
-        rows.append(row_count + constraint * rows_per_constraint + row)
-        columns.append(batch.columns[constraint, slot])
-        values.append(batch.values[constraint, row, slot])
-        row_count += batch.offset.size
-    places = (np.concatenate(rows), np.concatenate(columns))
-    matrix = sparse.csc_matrix((np.concatenate(values), places), (row_count, size))
-    return matrix, np.concatenate([batch.offset.ravel() for batch in batches])
 
 
 class _Group(NamedTuple):
@@ -233,7 +215,7 @@ def _constraint(cone: Cone, batches: list[Batch], unknowns: "cvxpy.Variable") ->
     """State, as one cvxpy constraint, some batches that all have one kind and size of cone."""
     import cvxpy as cp
 
-    matrix, offset = stacked_rows(batches, unknowns.size)
+    matrix, offset = stacked(batches, unknowns.size)
     rows = matrix @ unknowns + offset
     if cone == "zero":
         return -rows == 0  # Negated, so that cvxpy's multipliers have the sign that ``Solution.duals`` promises.

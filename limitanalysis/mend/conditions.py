@@ -9,8 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from geometry.plane import Floats
-from limitanalysis.cone.program import Batch, Cone
-from limitanalysis.cone.solver import stacked_rows
+from limitanalysis.cone.program import Batch, Cone, stacked
 from limitanalysis.mend.cones import SYMMETRIC_CONES, SymmetricCone
 
 
@@ -49,7 +48,7 @@ class Conditions:
         equations = alike.pop(("zero", 1), [])
         limits = []
         for (cone, rows), these in alike.items():
-            matrix, offset = stacked_rows(these, len(x))
+            matrix, offset = stacked(these, len(x))
             limits.append(Limits(SYMMETRIC_CONES[cone], rows, matrix.tocsr(), offset))
         return cls(*_unit_equations(equations, len(x)), limits)
 
@@ -75,7 +74,7 @@ def _unit_equations(batches: list[Batch], size: int) -> tuple[sparse.csr_matrix,
     """The rows of some equations, each divided by its length. Those with no unknown are left to the check."""
     if not batches:
         return sparse.csr_matrix((0, size)), np.zeros(0)
-    matrix, offset = stacked_rows(batches, size)
+    matrix, offset = stacked(batches, size)
     lengths = np.sqrt(matrix.power(2) @ np.ones(size))
     kept = lengths > 0
     return (sparse.diags(1 / lengths[kept]) @ matrix.tocsr()[kept]).tocsr(), offset[kept] / lengths[kept]

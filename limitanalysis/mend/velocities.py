@@ -53,16 +53,21 @@ def mended_velocities(
 ) -> CheckedVelocities:
     """Mend the velocity field whose unknowns are x. ``check`` reads the field out of any unknowns, and checks it.
 
-    The result is the first field whose correction is below a ``share`` of its powers, or else the one whose correction
-    is least. The check makes a field pay for whatever is left, so one that cannot be mended only gives a poorer bound.
+    The result is the first field whose correction is below a ``share`` of its powers, or else the one that has lost
+    least. The check makes a field pay for whatever is left, so one that cannot be mended only gives a poorer bound.
     ``stop`` is asked after each round whether to give up.
     """
     best = check(x)
     if _is_good_enough(best, share):
         return best
+    first_powers = best.balance.powers
+
+    def loss(checked: CheckedVelocities) -> float:
+        return checked.balance.correction + abs(checked.balance.powers - first_powers)
+
     for point in mended_points(_in_own_units(rule), x, _AIM):
         checked = check(point)
-        if checked.balance.correction < best.balance.correction:
+        if loss(checked) < loss(best):
             best = checked
         if _is_good_enough(best, share) or stop():
             break
