@@ -24,6 +24,18 @@ def test_a_result_is_verified_and_keeps_every_value(name):
     assert all(answer.field is not None for answer in found.result.results)
 
 
+def test_a_factor_on_shear_whose_trials_were_not_stored_is_outside_the_check():
+    found = check(RELEASED / "strip")
+    assert found.outside_the_check == ("factor_on_shear",) and "NOT VERIFIED" in str(found)
+
+
+def test_a_study_of_safety_with_no_fields_is_verified_only_as_far_as_statics_goes():
+    """The base slides under c B = 60 kN/m, which is four times the inertia."""
+    found = check(RELEASED / "safety")
+    verified = [(each.method, each.claim) for each in found.findings if each.verdict == "verified"]
+    assert found.verdict == "not checked" and verified == [("factor on shear", "at most 4.001")]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SOLVED)
 def test_a_result_is_exported_and_stored_again(name, tmp_path):

@@ -23,7 +23,7 @@ _LONGEST_QUOTE = 400
 
 @dataclass(frozen=True)
 class Finding:
-    """The verdict on one claim. An ``estimate`` is no bound, and one that is ``not given`` was sought in vain."""
+    """The verdict on one claim. An ``estimate`` is no bound, and what is ``not given`` is not claimed."""
 
     method: str  #: the method, measure of safety or file that makes the claim
     claim: str

@@ -6,6 +6,7 @@ from limitanalysis.elements.stability import by_statics, is_steadied
 from limitanalysis.problem.contact import load_range, why_no_capacity
 from limitanalysis.problem.ground_alone import ground_alone
 from limitanalysis.problem.problem import Problem
+from limitanalysis.problem.shaking import earthquake_below_deep_sliding
 from limitanalysis.results.proof import Proof
 
 
@@ -26,6 +27,13 @@ def with_statics(proof: Proof, case: Case) -> Proof:
     if proof.stands and needs_no_load(problem):
         found.append(Proof(least_carried=0.0))
     return Proof.of(found)
+
+
+def has_lesser_states(case: Case) -> bool:
+    """Whether ground that stands in the case's earthquake could fail in a weaker one, or with none."""
+    problem = Problem.of(case)
+    is_partly_shaken = not problem.section.is_level and earthquake_below_deep_sliding(case) is not None
+    return is_steadied(problem) or is_partly_shaken
 
 
 def with_statics_of_ground_alone(proof: Proof, case: Case) -> Proof:

@@ -19,7 +19,7 @@ from limitanalysis.studies.stored.claims import bracket_claims, claims, contradi
 from limitanalysis.studies.stored.evidence import Archive, Entry, Evidence, proved_result
 from limitanalysis.studies.stored.findings import Finding, Verification, quoted
 from limitanalysis.studies.stored.packing import edits
-from limitanalysis.studies.stored.statics import with_statics
+from limitanalysis.studies.stored.statics import has_lesser_states, with_statics
 from limitanalysis.studies.stored.trials import CheckedTrial, checked_trials, faults
 
 #: The keys of the JSON that follow from its answers.
@@ -78,6 +78,7 @@ def verify(content: Mapping[str, Any], arrays: Mapping[str, np.ndarray] | None) 
         on_shear = Evidence.of([evidence, *(trial.evidence for trial in trials)])
         findings += [end.finding(ON_SHEAR, on_shear) for end in ends]
     findings += faults(trials)
+    findings += _unsaid_of_the_ground(result, whole)
     findings += _of_verdicts(result, proved, evidence)
     return Verification(tuple(dict.fromkeys(findings)), result, case.title, outside, _descriptions(content))
 
@@ -156,6 +157,18 @@ def _not_given(answer: Answer) -> Finding:
     if answer.note:
         reason += f". The result says {quoted(answer.note)}"
     return Finding(answer.method, f"{answer.kind} bound", "not given", reason)
+
+
+def _unsaid_of_the_ground(result: Result, whole: Proof) -> Iterator[Finding]:
+    """What a lower bound might be taken to say of the ground by itself, though no stored field shows it."""
+    if not result.lower or result.case.footing is None:
+        return
+    if not whole.stands:
+        reason = "the bounds hold with the footing in place, but no field shows that the ground stands without it"
+        yield Finding("the ground", "stands with no footing", "not given", reason)
+    if has_lesser_states(result.case):
+        reason = "the bounds hold in the case's own earthquake, but no field shows that it stands in a weaker one"
+        yield Finding("the ground", "stands in a weaker earthquake", "not given", reason)
 
 
 def _shear_trial(case: Case, search: str, aim: float) -> Case:
