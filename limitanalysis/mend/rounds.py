@@ -22,7 +22,7 @@ from limitanalysis.mend.conditions import Conditions, Limits
 from limitanalysis.mend.cones import SymmetricCone
 
 #: The most rounds, the most alternations in each, and the most steps that polish its equations.
-_ROUNDS = 7
+_ROUNDS = 9
 _ALTERNATIONS = 10
 _POLISHES = 6
 #: A point on a cone is weighed as if it lay as far inside as the worst fault is large, within these limits.
@@ -32,40 +32,49 @@ _GREATEST_DEPTH = 1e-5
 _DEPTH_PER_EXCESS = 0.1
 #: A constraint that lies deeper than this is left out of a round. It is of the size of the unknowns.
 _OUT_OF_REACH = 1.0
-#: The *reach* is the change of an unknown that costs as much as that of a constraint by its depth. A move along a
-#: curved cone leaves it by the square of that move, so the reach is this many times the root of the depth.
-_REACH_ALONG_A_CONE = 3.0
-#: Sand multiplies a change at the footing's edge by its bearing capacity factor. So the reach is at least this many
-#: times the excess, up to the second figure.
-_REACH_PER_EXCESS = 1e4
+#: The *reach* is the change of an unknown that costs as much as that of a constraint by its depth. It is at most this.
 _GREATEST_REACH = 3.0
 #: Each constraint is aimed this share of its weighed depth inside its cone. Some have no room inside, as on a free
 #: surface, so the share falls by the second factor at each alternation.
 _MARGIN = 0.03
 _MARGIN_DECAY = 0.8
-#: This is taken from the diagonal for each equation, so that those which depend on others leave it solvable.
-_RIDGE = 1e-12
 #: Equations that are missed by less than this share of their terms are met to rounding.
 _MET = 3e-16
-#: Some equations all but depend on others, and only a great change would meet them. So a polishing step is not taken
-#: if it moves an unknown by more than this share of the reach.
-_LONGEST_POLISH = 0.01
 
 
-def mended_points(program: Program, x: Floats, tolerance: float) -> Iterator[Floats]:
+class _Manner(NamedTuple):
+    """How a round weighs the equations against the cones.
+
+    Some equations all but depend on others, and only a great change would meet them. A gentle round leaves those, which
+    is often good enough. A firm one meets them, and leaves to the next round what that does to the cones.
+    """
+
+    ridge: float  #: what is taken from the diagonal for each equation, so that dependent ones leave it solvable
+    #: A move along a curved cone leaves it by the square of that move, so the reach is this × the root of the depth.
+    reach_per_root: float
+    longest_polish: float  #: no polishing step is taken that moves an unknown by more than this share of the reach
+
+
+_GENTLE = _Manner(ridge=1e-12, reach_per_root=3.0, longest_polish=0.01)
+_FIRM = _Manner(ridge=1e-14, reach_per_root=0.1, longest_polish=1e3)
+_GENTLE_ROUNDS = 2
+
+
+def mended_points(program: Program, x: Floats, tolerance: float, leverage: float) -> Iterator[Floats]:
     """Points near x that come ever closer to meeting a program's constraints: one after each round.
 
     The unknowns are measured in the sizes that the program expects. In those units, a round ends once no constraint
-    lies outside its cone by more than ``tolerance``. The program's cost plays no part.
+    lies outside its cone by more than ``tolerance``. ``leverage`` is about how many times as far as a constraint lies
+    outside some unknown may have to move to bring it in. The program's cost plays no part.
     """
     scaled = Scaled.of(program)
     point = x / scaled.sizes
     conditions = Conditions.of(scaled.program.batches, point)
     has_power_cones = any(batch.cone == "power" for batch in program.batches)
     miss = conditions.miss(point)
-    for _ in range(_ROUNDS):
+    for number in range(_ROUNDS):
         try:
-            current = _Round(conditions, point, miss)
+            current = _Round(conditions, point, miss, leverage, _GENTLE if number < _GENTLE_ROUNDS else _FIRM)
         except (RuntimeError, ValueError):  # The factorisation broke down.
             return
         point = current.polished(current.alternated(tolerance))
@@ -108,18 +117,19 @@ class _Centred(NamedTuple):
 class _Round:
     """The least squares about one point: the least weighed change that meets the equations and nears some targets."""
 
-    def __init__(self, conditions: Conditions, x: Floats, miss: float) -> None:
+    def __init__(self, conditions: Conditions, x: Floats, miss: float, leverage: float, manner: _Manner) -> None:
+        self._manner = manner
         self._conditions = conditions
         self._x = x
         excess = conditions.excess(x)
         depth = float(np.clip(max(excess, miss), _LEAST_DEPTH, _GREATEST_DEPTH))
-        self._reach = max(_REACH_ALONG_A_CONE * depth**0.5, min(_REACH_PER_EXCESS * excess, _GREATEST_REACH))
+        self._reach = max(manner.reach_per_root * depth**0.5, min(leverage * excess, _GREATEST_REACH))
         self._limits = [_Centred.of(each, x, depth) for each in conditions.limits]
 
         metric = sparse.identity(len(x), format="csr")
         for each in self._limits:
             metric = metric + self._reach**2 * (each.matrix.T @ each.matrix)
-        ridge = _RIDGE * sparse.identity(len(conditions.offset))
+        ridge = manner.ridge * sparse.identity(len(conditions.offset))
         upper_half = sparse.bmat([[sparse.triu(metric), conditions.matrix.T], [None, -ridge]], format="csc")
         self._factors = qdldl.Solver(upper_half, upper=True)
 
@@ -171,7 +181,7 @@ class _Round:
                 break
             earlier.append((direction / size, effect / size))
             step = -(residuals @ effect) / size**2 * direction
-            if np.abs(step).max() > _LONGEST_POLISH * self._reach:
+            if np.abs(step).max() > self._manner.longest_polish * self._reach:
                 break
             x = x + step
         return x

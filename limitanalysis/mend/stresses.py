@@ -21,6 +21,8 @@ from limitanalysis.verify.tolerances import BACKWARD_TOLERANCE
 _HEADROOM = 0.5
 #: A round aims at this share of that tolerance, since a cone's rows measure an excess otherwise than the check does.
 _AIM = 0.1
+#: Sand multiplies a change at the footing's edge by its bearing capacity factor, which may be in the thousands.
+_LEVERAGE = 1e4
 #: The footing's load is measured in this share of itself. That makes it stiff, so that it gives way only as it must.
 _LOAD_UNIT = 0.03
 #: How precisely the unknowns that a stored field lacks are found. It is all that the solver can do.
@@ -53,7 +55,7 @@ def mended_stresses(
     best = check(x)
     if best.error.greatest <= _HEADROOM * tolerance:
         return best
-    for point in mended_points(_in_own_units(posed, x), x, _AIM * tolerance):
+    for point in mended_points(_in_own_units(posed, x), x, _AIM * tolerance, _LEVERAGE):
         checked = check(point)
         if checked.error.greatest < best.error.greatest:
             best = checked

@@ -14,6 +14,8 @@ from limitanalysis.verify.velocity import CheckedVelocities
 
 #: A round aims to miss the flow rule by no more than this, in the units of ``_in_own_units``. It is rounding.
 _AIM = 1e-14
+#: A missing dilation is made up near where it lacks, so no velocity need change by more than this many times as much.
+_LEVERAGE = 100.0
 #: A correction below this many times the part that is only for rounding cannot be made much smaller.
 _ROUNDING_PARTS = 4.0
 
@@ -65,11 +67,11 @@ def mended_velocities(
     def loss(checked: CheckedVelocities) -> float:
         return checked.balance.correction + abs(checked.balance.powers - first_powers)
 
-    for point in mended_points(_in_own_units(rule), x, _AIM):
+    for point in mended_points(_in_own_units(rule), x, _AIM, _LEVERAGE):
         checked = check(point)
         if loss(checked) < loss(best):
             best = checked
-        if _is_good_enough(best, share) or stop():
+        if _is_good_enough(checked, share) or stop():
             break
     return best
 

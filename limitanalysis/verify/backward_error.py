@@ -22,11 +22,11 @@ _LEAST_STRENGTH = 1e-6
 class BackwardError(NamedTuple):
     """The shares by which a problem would have to change for a stress field to be exact. Each may be infinite."""
 
-    strength: float  #: the greatest excess of stress, over the shear strength of the soil in which it lies
+    strength: float  #: the greatest excess of stress, over the shear strength of the soil or the contact that bears it
     #: The forces out of balance in and around each cell, as a stress, over that cell's own stress. It is the sum over
     #: all the cells, so that nothing is gained by cutting the ground into slivers.
     equilibrium: float
-    footing: float  #: the forces and moments out of balance on the footing, over those of its loads
+    footing: float  #: the greatest force or moment out of balance on the footing, over its load in that direction
     rounding: float  #: the most that the check's own rounding could hide in any cell, over that cell's own stress
 
     @property

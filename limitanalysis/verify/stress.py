@@ -24,6 +24,9 @@ from limitanalysis.verify.polynomials import fitted, gradient, on_facets, times_
 from limitanalysis.verify.slivers import excess_on_curved_side, slivers_are_carried
 from limitanalysis.verify.tolerances import BACKWARD_TOLERANCE
 
+#: A roughness, or one of the footing's loads, may be none. It is judged as if it were at least this share of the
+#: soil's strength, or of all the loads.
+_LEAST_SHARE = 1e-4
 _FAR_FIELD_CHECKS = {"rays": check_rays, "columns": check_columns, "cells": check_endless_cells}
 
 
@@ -70,18 +73,18 @@ def check_stresses(domain: Domain, field: Stresses, raised_by: int = 0) -> Check
         and slivers_are_carried(domain, field.factor)
     )
 
-    excess_on_facets = _excess_on_contact(domain, first)
+    excess_on_facets, shear_excess = _excess_on_contact(domain, first)
     excess_on_facets[beyond.facets] = beyond.excess
     excess = np.maximum(_excess_in_cells(domain, stress, raised_by), excess_on_facets[mesh.facet_of].max(axis=1))
     excess = np.maximum(excess, 0.0)
 
     error = BackwardError(
-        strength=float((excess / scales.strength).max()),
+        strength=_share_beyond_the_strength(domain, excess, shear_excess, scales),
         equilibrium=_share_out_of_balance(domain, imbalance) if holds else np.inf,
-        footing=on_footing / _size_of_loads(domain, field, scales),
+        footing=float((on_footing / _sizes_of_loads(domain, field, scales)).max()),
         rounding=float((hidden_by_rounding(domain) * greatest_stresses / scales.stress).max()),
     )
-    unbalanced = _unbalanced(domain, imbalance, on_footing) if holds else np.full(len(mesh), np.inf)
+    unbalanced = _unbalanced(domain, imbalance, float(on_footing.sum())) if holds else np.full(len(mesh), np.inf)
     return CheckedStresses(field, stress, unbalanced, excess, error, BACKWARD_TOLERANCE[mesh.dimension])
 
 
@@ -127,8 +130,8 @@ def _imbalance_on_facets(domain: Domain, field: Stresses, first: Floats, second:
     return left_over
 
 
-def _imbalance_of_footing(domain: Domain, field: Stresses, traction: Floats) -> float:
-    """The sum of the sizes of the forces and moments out of balance on the footing, in each motion that is free."""
+def _imbalance_of_footing(domain: Domain, field: Stresses, traction: Floats) -> Floats:
+    """The size of the force or moment out of balance on the footing in each motion; zero in one that is not free."""
     mesh, footing, contact = domain.mesh, domain.footing, domain.contact
     degree = bernstein.degree_of(traction, mesh.dimension)
     # A motion is linear on a facet, so the traction does the same work as these forces at its corners.
@@ -139,13 +142,25 @@ def _imbalance_of_footing(domain: Domain, field: Stresses, traction: Floats) -> 
     # The mirror images cancel the soil's reaction in every other motion, so there the loads must be none.
     reaction = domain.symmetry_factor * resultant * footing.symmetric
     left_over = reaction + field.load * footing.load + field.factor * footing.dead_load
-    return float(np.abs(left_over[footing.free]).sum())
+    return np.where(footing.free, np.abs(left_over), 0.0)
 
 
-def _size_of_loads(domain: Domain, field: Stresses, scales: CellScales) -> float:
-    """The sum of the sizes of the footing's loads. They may be none, so the least stress of any cell is added."""
+def _sizes_of_loads(domain: Domain, field: Stresses, scales: CellScales) -> Floats:
+    """The size of the footing's load in each motion, so that a small shear is not judged by a great vertical force."""
     footing = domain.footing
-    return float(np.abs(np.r_[field.load * footing.load, footing.dead_load]).sum() + scales.stress.min())
+    sizes = np.abs(field.load * footing.load) + np.abs(footing.dead_load)
+    # All the loads may be none, so the least stress of any cell counts with them.
+    return np.maximum(sizes, _LEAST_SHARE * (sizes.sum() + scales.stress.min()))
+
+
+def _share_beyond_the_strength(domain: Domain, excess: Floats, shear_excess: Floats, scales: CellScales) -> float:
+    """The greatest share by which any cell passes its soil's strength, or any facet's shear that of the contact."""
+    in_soil = (excess / scales.strength).max()
+    if not domain.problem.loaded:
+        return float(in_soil)
+    roughness = max(domain.problem.case.given_footing.roughness, _LEAST_SHARE)
+    on_contact = shear_excess / (roughness * scales.strength[domain.mesh.neighbours].min(axis=1))
+    return float(np.maximum(in_soil, on_contact.max()))
 
 
 def _with_far_field(imbalance: Imbalance, beyond: Beyond) -> Imbalance:
@@ -216,21 +231,26 @@ def _excess_in_cells(domain: Domain, stress: Floats, raised_by: int) -> Floats:
     return np.maximum(excess.max(axis=1), excess_on_curved_side(domain, true_stress, true_cohesion))
 
 
-def _excess_on_contact(domain: Domain, traction: Floats) -> Floats:
-    """The greatest excess over the contact's strength on each facet; zero where the footing does not touch."""
+def _excess_on_contact(domain: Domain, traction: Floats) -> tuple[Floats, Floats]:
+    """The greatest excess over the contact's strength on each facet, and that of the shear alone.
+
+    Both are zero where the footing does not touch.
+    """
     mesh, kinematics = domain.mesh, domain.kinematics
     degree = bernstein.degree_of(traction, mesh.dimension)
-    excess = np.zeros(len(traction))
+    excess, shear_excess = np.zeros((2, len(traction)))
     for law, facets in domain.contacts():
         corners = mesh.facet_corners[facets]
         cohesion = domain.facet_cohesion(facets, domain.contact_zones[facets])
         measure = kinematics.measure(bernstein.places(degree, mesh.dimension) @ corners)
         adhesion = times_measure(kinematics, cohesion, corners, degree)
-        found = kinematics.traction_excess(
-            law, *_without_measure(traction[facets] @ mesh.axes[facets].mT, adhesion, measure)
-        )
-        excess[facets] = np.where(measure > 0, found, -np.inf).max(axis=1)
-    return excess
+        true, true_adhesion = _without_measure(traction[facets] @ mesh.axes[facets].mT, adhesion, measure)
+        # A traction has its normal part last.
+        without_tension = np.dstack([true[..., :-1], np.minimum(true[..., -1], 0.0)])
+        for greatest, tested in ((excess, true), (shear_excess, without_tension)):
+            found = kinematics.traction_excess(law, tested, true_adhesion)
+            greatest[facets] = np.where(measure > 0, found, -np.inf).max(axis=1)
+    return excess, shear_excess
 
 
 def _without_measure(values: Floats, cohesion: Floats, measure: Floats) -> tuple[Floats, Floats]:
