@@ -163,8 +163,8 @@ def run_case(name: str) -> Record:
         # A result that failed claims nothing, so there is nothing to verify in it.
         record["verdict"] = "failed" if result.status == "failed" else found.verdict
         record["reasons"] = [f"{each.method}, {each.claim}: {each.reason}" for each in found.findings if each.reason]
-        record["not_given"] = sum(each.verdict == "not given" for each in found.findings)
         if isinstance(result, la.Result):
+            record["lacks_a_bound"] = result.lower is None or result.upper is None
             record["correction_over_gap"] = correction_over_gap(result)
         for place, spoiling in enumerate(OF_RESULTS if isinstance(result, la.Result) else OF_STUDIES):
             outcome = outcome_of(spoiling, honest, np.random.default_rng([*name.encode(), place]))
@@ -216,7 +216,7 @@ def print_summary(records: list[Record]) -> None:
         print(f"{name:52}  {refused:7}  {true:4}  {undecided:9}  {false:5}")
     verdicts = Counter(record.get("verdict", "crashed") for record in records)
     print(f"{len(records)} honest results: {dict(verdicts)}; {counts.total()} spoiled")
-    print(f"{sum(bool(record.get('not_given')) for record in records)} say that they lack a bound")
+    print(f"{sum(bool(record.get('lacks_a_bound')) for record in records)} lack a lower or an upper bound")
     timed = [record for record in records if "check_seconds" in record]
     checking = sum(record["check_seconds"] for record in timed)
     solving = sum(record["solve_seconds"] for record in timed)
