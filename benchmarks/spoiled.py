@@ -11,20 +11,19 @@ false if they contradict it, and otherwise undecided.
 """
 
 import argparse
-import json
 import sys
 import tempfile
 import time
 import traceback
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from hard_ground import hard_case, random_section
+from logged import Record, run_logged
 from random_cases import random_case
 from solids import random_solid
 from spoiling import OF_RESULTS, OF_STUDIES, NothingToSpoil, Spoiling, Stored
@@ -36,7 +35,6 @@ from limitanalysis.studies.safety.result import Safety
 from limitanalysis.studies.stored.folder import check
 
 Outcome = Literal["refused", "true", "undecided", "FALSE"]
-Record = dict[str, Any]
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 #: The gap and the seconds of a random case: for a section, for three dimensions, and for a study of safety.
@@ -185,20 +183,6 @@ def faults(record: Record) -> list[str]:
     return found
 
 
-def run_cases(names: Sequence[str], workers: int, log: Path) -> list[Record]:
-    """The records of these examples and seeds. Those that the log lacks are run, and added to it as they finish."""
-    logged = map(json.loads, log.read_text(encoding="utf-8").splitlines()) if log.exists() else []
-    records = {record["name"]: record for record in logged if record["name"] in names}
-    if records:
-        print(f"{len(records)} cases are taken from {log}; delete it to run them again", flush=True)
-    with ProcessPoolExecutor(workers) as pool, log.open("a", encoding="utf-8") as stream:
-        for done in as_completed([pool.submit(run_case, name) for name in names if name not in records]):
-            record = done.result()
-            records[record["name"]] = record
-            print(json.dumps(record), file=stream, flush=True)
-    return [records[name] for name in names]
-
-
 def _print_shares(what: str, shares: list[float]) -> None:
     """Print the median, the 95th percentile and the greatest of some shares, if there are any."""
     if shares:
@@ -237,7 +221,7 @@ def main() -> None:
     options = parser.parse_args()
     names = [] if options.no_examples else sorted(path.name for path in EXAMPLES.glob("*.toml"))
     names += map(str, range(options.first_seed, options.first_seed + options.count))
-    records = run_cases(names, options.workers, options.out)
+    records = run_logged(run_case, names, "name", options.workers, options.out)
 
     found = [f"{record['name']}: {fault}" for record in records for fault in faults(record)]
     for line in found:

@@ -195,7 +195,7 @@ def _of_verdicts(stated: Result, proved: Result, evidence: Evidence) -> Iterator
         words = "is carried" if stated.bears else "is not carried"
         # If a bound behind this verdict does not hold, that has its own finding.
         claim = replace(verdict_claim(words, stated.bears, proved.bears), needs_its_field=False)
-        yield claim.finding("working load", replace(evidence, unsound=""))
+        yield claim.finding("working load", evidence)
     has_bound = any(answer.kind != "estimate" and answer.status != "failed" for answer in stated.results)
     if not has_bound and stated.status not in ("ok", "failed"):
         yield Finding(RESULT, f"the status {stated.status}", "not checked", "only an estimate gives its status")
