@@ -12,7 +12,7 @@ from typing import NamedTuple
 from limitanalysis.case.case import Case
 from limitanalysis.case.keys import require_accepted
 from limitanalysis.errors import InputError, NotApplicable, unknown
-from limitanalysis.problem.accepted import ANY_SECTION, LEVEL_CLAY
+from limitanalysis.problem.accepted import ACROSS, ANY_SECTION, LEVEL_CLAY
 from limitanalysis.published.accepted import KREY, SARMA_CHEN, SAWADA, SOUBRA, require_published_case
 from limitanalysis.results.answer import Answer
 from limitanalysis.settings import Settings
@@ -54,7 +54,7 @@ class Method:
 
 
 METHODS = (
-    Method("bounds", "any", "elements.method:bounds", ANY_SECTION),
+    Method("bounds", "any", "elements.method:bounds", ANY_SECTION | ACROSS),
     Method("fan", "strip", "mechanisms.families.fan:fan", ANY_SECTION),
     Method("spiral", "strip", "mechanisms.families.spiral:spiral", ANY_SECTION),
     Method("improve", "strip", "mechanisms.improve.method:improve_method", ANY_SECTION),

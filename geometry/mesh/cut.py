@@ -5,7 +5,10 @@ from itertools import combinations
 import numpy as np
 
 from geometry.mesh.simplex import SimplexMesh
-from geometry.plane import Flags, Floats, Integers
+from geometry.plane import Flags, Floats, Integers, cross, left_normal, length
+
+#: A direction lies in a plane if it leaves it at no more than this angle, which is rounding.
+PARALLEL = 1e-9
 
 
 def cut(
@@ -26,6 +29,53 @@ def cut(
     added[:, axis] = 0.0
     added[:, axis] = (at - added @ normal) / normal[axis]
     return _with_nodes(mesh, edges, added)
+
+
+def cut_along(mesh: SimplexMesh, ends: Floats, tolerance: float) -> SimplexMesh:
+    """Make faces follow the band along z that a line (2, 2) of the plane of x and y sweeps. Endless cells are cut too.
+
+    The cells that the band enters are cut right through, so the faces go on a little beyond its ends.
+    """
+    size = float(length(ends[1] - ends[0]))
+    tangent = (ends[1] - ends[0]) / size
+    # Distances are measured from the nearer end, since a far one has lost digits.
+    origin = ends[length(ends).argmin()]
+    offsets = mesh.points[:, :2] - np.outer(mesh.is_point, origin)
+    distances = offsets @ left_normal(tangent)
+    side = np.sign(distances) * (np.abs(distances) > np.where(mesh.is_point, tolerance, PARALLEL))
+    cells = mesh.cells[np.ptp(side[mesh.cells], axis=1) == 2]
+    edges = cells[:, _edges_of(4)]
+    crosses = side[edges].prod(axis=2) < 0
+
+    # A node is (its distance along the line, 1), or for a direction (its rate along the line, 0).
+    along = np.column_stack([offsets @ tangent, mesh.is_point])
+    crossings = (along[edges] * np.abs(distances[edges[..., ::-1], None])).sum(axis=2)
+    rates, weights = np.moveaxis(np.concatenate([crossings, along[cells]], axis=1), -1, 0)
+    in_plane = np.hstack([crosses, side[cells] == 0]) & ((weights > 0) | (rates != 0))
+    places = np.divide(rates, weights, out=np.copysign(np.inf, rates), where=weights > 0)
+    first, last = (ends - origin) @ tangent
+    is_entered = (np.where(in_plane, places, np.inf).min(axis=1) < last - tolerance) & (
+        np.where(in_plane, places, -np.inf).max(axis=1) > first + tolerance
+    )
+
+    edges = np.unique(edges[is_entered][crosses[is_entered]], axis=0)
+    nodes = np.column_stack([mesh.points, mesh.is_point])
+    added = (nodes[edges] * np.abs(distances[edges[:, ::-1], None])).sum(axis=1)
+    is_point = added[:, 3] > 0
+    sizes = np.where(is_point, added[:, 3], np.linalg.norm(added, axis=1))
+    return _with_nodes(mesh, edges, added[:, :3] / sizes[:, None], ~is_point)
+
+
+def with_directions(mesh: SimplexMesh, directions: Floats) -> SimplexMesh:
+    """Split the endless cells at some more directions (n, 2), which are unit vectors in the plane of x and y."""
+    for wanted in directions:
+        edges = np.unique(mesh.cells[:, _edges_of(4)].reshape(-1, 2), axis=0)
+        edges = edges[~mesh.is_point[edges].any(axis=1) & ~mesh.points[edges, 2].any(axis=1)]
+        ends = mesh.points[edges, :2]
+        lies_between = (cross(ends, wanted).prod(axis=1) < 0) & (ends.sum(axis=1) @ wanted > 0)
+        added = np.tile([*wanted, 0.0], (lies_between.sum(), 1))
+        mesh = _with_nodes(mesh, edges[lies_between], added, np.ones(len(added), dtype=bool))
+    return mesh
 
 
 def fanned(mesh: SimplexMesh, first: Flags, second: Flags) -> SimplexMesh:
@@ -50,15 +100,18 @@ def _edges_of(corners: int) -> Integers:
     return np.array(list(combinations(range(corners), 2)))
 
 
-def _with_nodes(mesh: SimplexMesh, edges: Integers, added: Floats) -> SimplexMesh:
-    """Put a point on each of some edges, which are sorted and have their nodes in rising order."""
+def _with_nodes(mesh: SimplexMesh, edges: Integers, added: Floats, is_direction: Flags | None = None) -> SimplexMesh:
+    """Put a node on each of some edges, which are sorted and have their nodes in rising order. By default a point."""
     if not len(edges):
         return mesh
     first = len(mesh.points)
     cells, ancestors = _bisected(mesh.cells, edges, first)
     boundaries = {name: _bisected(faces, edges, first)[0] for name, faces in mesh.boundaries.items()}
     points = np.vstack([mesh.points, added])
-    return bounded_first(SimplexMesh(points, cells, mesh.regions[ancestors], boundaries, mesh.directions))
+    directions = mesh.directions
+    if is_direction is not None:
+        directions = np.r_[directions, first + np.flatnonzero(is_direction)]
+    return bounded_first(SimplexMesh(points, cells, mesh.regions[ancestors], boundaries, directions))
 
 
 def _bisected(simplices: Integers, edges: Integers, first: int) -> tuple[Integers, Integers]:

@@ -85,6 +85,17 @@ class SimplexMesh:
         return self.points[self.cells]
 
     @cached_property
+    def near_corners(self) -> Floats:
+        """The ``corners``, with each direction replaced by the point one unit along it from the cell's first point."""
+        return self._near(self.cells)
+
+    def _near(self, simplices: Integers) -> Floats:
+        is_point = self.is_point[simplices]
+        corners = self.points[simplices]
+        origins = corners[np.arange(len(corners)), is_point.argmax(axis=1)]
+        return corners + origins[:, None] * ~is_point[..., None]
+
+    @cached_property
     def bounded(self) -> Flags:
         """The cells whose nodes are all points."""
         return np.all(self.is_point[self.cells], axis=1)
@@ -179,6 +190,11 @@ class SimplexMesh:
     def facet_corners(self) -> Floats:
         """(facets, corners of a facet, dimension): the coordinates of each facet's nodes."""
         return self.points[self.facets]
+
+    @cached_property
+    def near_facet_corners(self) -> Floats:
+        """The ``facet_corners``, with each direction replaced by a point along it, as in ``near_corners``."""
+        return self._near(self.facets)
 
     @cached_property
     def bounded_facets(self) -> Flags:

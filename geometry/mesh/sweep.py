@@ -39,6 +39,15 @@ class Plan:
         return cls(0 * steps, np.where(np.abs(steps) > 1e-15, steps, 0.0))
 
     @classmethod
+    def quarter_with_square_sides(cls, sectors: int) -> "Plan":
+        """A quarter of a regular polygon around the circle of each r, with sides that are square to x and to z."""
+        half_angle = math.pi / 4 / sectors
+        corners = direction(half_angle * np.arange(1, 2 * sectors, 2)) / math.cos(half_angle)
+        corners[0, 0] = corners[-1, 1] = 1.0
+        steps = np.vstack([(1.0, 0.0), corners, (0.0, 1.0)])
+        return cls(0 * steps, steps)
+
+    @classmethod
     def rectangle(cls, half_x: float, half_z: float, sectors: int, *, eighth: bool = False) -> "Plan":
         """A quarter of a rectangle, or an eighth of a square, whose outline is where r is the shorter half-side."""
         short = min(half_x, half_z)
@@ -64,6 +73,14 @@ class Plan:
         """(slices, 2): the outline at this r."""
         return self.starts + r * self.steps
 
+    def beyond(self, points: Floats, r: float) -> Floats:
+        """How far points (..., 3) lie beyond the nearest side of the outline at r, or its images in x = 0 and z = 0."""
+        outline = self.at(r)
+        along = np.diff(outline, axis=0)
+        normals = along[:, ::-1] * [1, -1] / length(along)[:, None]
+        # ``::2`` takes (x, z), the plan.
+        return (np.abs(points[..., ::2]) @ normals.T - (normals * outline[1:]).sum(axis=1)).max(axis=-1)
+
     def rays(self, r: float, band: float) -> Floats:
         """(slices, 2): the direction in which the ground goes on from the outline at r, after each slice.
 
@@ -75,34 +92,25 @@ class Plan:
         return np.vstack([np.column_stack([faces_x, ~faces_x]), self.steps[-1] / length(self.steps[-1])])
 
 
-@dataclass(frozen=True, eq=False)
-class Swept:
-    """The tetrahedra of a sweep, and where in the section they came from. Each cell is a region of its own."""
+def swept(section: SimplexMesh, plan: Plan, mirrored: tuple[int, ...] = (), band: float = 0.0) -> SimplexMesh:
+    """Sweep a section, and the ground beyond its boundaries ``wall`` and ``floor``.
 
-    mesh: SimplexMesh
-    triangles: Integers  #: for each region, the triangle of the section that swept it, or that it lies beyond
-    section_nodes: Integers  #: for each node, the one of the section that swept it
-
-
-def swept(section: SimplexMesh, plan: Plan, *, mirrored: bool, band: float = 0.0) -> Swept:
-    """Sweep a section, and the ground beyond its boundaries ``wall`` and ``floor``; if ``mirrored``, for x < 0 too.
-
-    The boundaries keep their names. No endless cell crosses the planes x = ±``band``.
+    The sweep is then doubled in each of the coordinates that are ``mirrored``: 0 for x, and 2 for z. The boundaries
+    keep their names. No endless cell crosses the planes x = ±``band``.
     """
-    triangles, owners = _with_endless_triangles(section)
     per_slice = len(section.points) + 2
     nodes = _nodes(section, plan, band)
-    cells = _tetrahedra(triangles, per_slice, plan)
-    owners = np.resize(owners.repeat(3), len(cells))
-    if mirrored:
+    cells = _tetrahedra(_with_endless_triangles(section), per_slice, plan)
+    for axis in mirrored:
         cells = np.vstack([cells, cells + len(nodes)])
-        owners = np.tile(owners, 2)
-        nodes = np.vstack([nodes, nodes * [-1, 1, 1, 1]])
+        nodes = np.vstack([nodes, nodes * np.where(np.arange(4) == axis, -1, 1)])
 
     # Nodes that coincide, as on the axis, become the first of them, and cells that lose a corner so are dropped.
     _, first, same = np.unique(nodes + 0.0, axis=0, return_index=True, return_inverse=True)
     cells = np.sort(first[same.ravel()][cells], axis=1)
-    mesh = SimplexMesh(nodes[:, :3] + 0.0, cells, np.arange(len(cells)), directions=np.flatnonzero(nodes[:, 3]))
+    mesh = SimplexMesh(
+        nodes[:, :3] + 0.0, cells, np.zeros(len(cells), dtype=int), directions=np.flatnonzero(nodes[:, 3])
+    )
     mesh = bounded_first(mesh.only(np.diff(cells, axis=1).min(axis=1) > 0))
 
     section_nodes = np.arange(len(nodes)) % per_slice
@@ -112,11 +120,11 @@ def swept(section: SimplexMesh, plan: Plan, *, mirrored: bool, band: float = 0.0
         outwards = name in _ENDLESS_BOUNDARIES and len(edges) > 0
         on_boundary = np.r_[section.nodes_on(name), outwards, False][section_nodes]
         boundaries[name] = mesh.facets[on_boundary[mesh.facets].all(axis=1) & ~at_infinity]
-    return Swept(replace(mesh, boundaries=boundaries), owners, section_nodes)
+    return replace(mesh, boundaries=boundaries)
 
 
-def _with_endless_triangles(section: SimplexMesh) -> tuple[Integers, Integers]:
-    """The section's triangles, and endless ones beyond its wall and floor; and the triangle that each is, or follows.
+def _with_endless_triangles(section: SimplexMesh) -> Integers:
+    """The section's triangles, and endless ones beyond its wall and floor.
 
     Two more nodes, after the section's own, stand for the directions outwards and down.
     """
@@ -131,9 +139,7 @@ def _with_endless_triangles(section: SimplexMesh) -> tuple[Integers, Integers]:
         np.insert(section.facets[floor], 2, down, axis=1),
         np.insert(corner[:, None], [1, 1], [outwards, down], axis=1),
     ]
-    inside = section.neighbours[:, 0]
-    at_corner = floor & np.isin(section.facets, corner).any(axis=1)
-    return np.vstack(triangles), np.r_[np.arange(len(section)), inside[wall], inside[floor], inside[at_corner]]
+    return np.vstack(triangles)
 
 
 def _nodes(section: SimplexMesh, plan: Plan, band: float) -> Floats:

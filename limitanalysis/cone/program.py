@@ -127,6 +127,16 @@ class Batch:
     exponent: float = 0.0  #: the exponent of a power cone; other cones have none
 
 
+@dataclass(frozen=True, eq=False)
+class Combination:
+    """Unknowns that are the same linear function of others in every cell, as ``Program.combine`` has added them."""
+
+    weights: Floats  #: (results, sources)
+    sources: Integers  #: (cells, sources, components); some may be ``FIXED``
+    results: Integers  #: (cells, results, components)
+    batch: Batch  #: the equations that say so
+
+
 def stacked(batches: Sequence[Batch], size: int) -> tuple[sparse.csc_matrix, Floats]:
     """Write the rows of some batches, one after another, as A x + b for ``size`` unknowns. Returns A and b."""
     rows = []
@@ -216,6 +226,7 @@ class Program:
         self._costs: list[tuple[Integers, Floats]] = []
         #: What ``expect_size`` was told, each time as some columns and their sizes.
         self.expected: list[tuple[Integers, Floats]] = []
+        self.combinations: list[Combination] = []
 
     def variables(self, *shape: int) -> Integers:
         """Add free unknowns, and return their columns as an array of the given shape."""
@@ -241,6 +252,19 @@ class Program:
         batch = Batch(cone, values, columns, np.broadcast_to(offset, values.shape[:2]), exponent)
         self.batches.append(batch)
         return batch
+
+    def combine(self, weights: Floats, sources: Integers) -> Integers:
+        """Add unknowns (cells, results, components) that equal ``weights`` @ those in the columns ``sources``.
+
+        They are tied by plain equations, but a solver that knows of the combination can do without them.
+        """
+        cells, _, components = sources.shape
+        results = self.variables(cells, len(weights), components)
+        columns = np.hstack([results, sources]).swapaxes(1, 2).reshape(cells * components, -1)
+        rows = np.hstack([np.eye(len(weights)), -weights])
+        batch = self.constrain("zero", np.broadcast_to(rows, (len(columns), *rows.shape)), columns)
+        self.combinations.append(Combination(weights, sources, results, batch))
+        return results
 
     def equate(self, rows: Integers, columns: Integers, values: Floats, offset: Floats) -> "Equations":
         """Add the sparse equations A x + ``offset`` = 0, each of which is scaled by its largest entry.
@@ -276,8 +300,11 @@ class Program:
         """
         point_count, input_count, column_count = inputs.shape
         all_columns = np.concatenate([columns, self.variables(point_count, form.extra)], axis=1)
+        if point_count and (inputs == inputs[0]).all():
+            # One matrix then serves every point, which saves much memory.
+            inputs = inputs[:1]
         # At each point, this matrix takes the unknowns in ``all_columns`` to the form's (inputs, extra variables).
-        to_form = np.zeros((point_count, input_count + form.extra, column_count + form.extra))
+        to_form = np.zeros((len(inputs), input_count + form.extra, column_count + form.extra))
         to_form[:, :input_count, :column_count] = inputs
         to_form[:, input_count:, column_count:] = np.eye(form.extra)
 
@@ -286,6 +313,7 @@ class Program:
         batches = []
         for rows in form.rows:
             values = np.array(rows.matrix, dtype=float) @ to_form
+            values = np.broadcast_to(values, (point_count, *values.shape[1:]))
             offset = 0.0 if rows.constant is None else np.outer(cohesion, rows.constant)
             batches.append(self.constrain(rows.cone, values, all_columns, offset, rows.exponent))
         return Applied(form, tuple(batches), cohesion)

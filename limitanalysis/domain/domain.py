@@ -98,8 +98,8 @@ class Domain:
     #: or a face, and its number has a bit for each of its corners.
     unstressed_parts: Flags
     curved_side: CurvedSide | None = None
-    #: Whether a stress field's residuals count in the mesh's mirror images too. In a section, 0.2.0 counted them once.
-    counts_mirrored_residuals: bool = True
+    #: The strength and the flow rule hold on the coefficients of each cell's pieces, with its edges cut into so many.
+    cuts: int = 1
 
     @property
     def problem(self) -> Problem:
@@ -115,11 +115,6 @@ class Domain:
     def corners(self) -> int:
         """The number of corners of a cell. A facet has one fewer."""
         return self.mesh.dimension + 1
-
-    @property
-    def residual_factor(self) -> float:
-        """The factor from a force that is out of balance in the mesh to that in the whole ground, per area of base."""
-        return self.symmetry_factor if self.counts_mirrored_residuals else 1.0
 
     @cached_property
     def layers(self) -> Integers:

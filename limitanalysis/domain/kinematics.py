@@ -15,7 +15,7 @@ from typing import Literal
 
 import numpy as np
 
-from geometry import bernstein
+from geometry import bernstein, subdivision
 from geometry.plane import Flags, Floats, Integers, length
 from limitanalysis.cone.program import Form
 from limitanalysis.strength.criterion import ContactLaw, JumpLaw, Strength, mohr_circle
@@ -74,9 +74,12 @@ class Kinematics(ABC):
         """
         return np.einsum("ce,ne...->nc...", bernstein.places(degree, corners.shape[1]), values)
 
-    def moments(self, values: Floats, corners: Floats, degree: int) -> Floats:
-        """The mean, over each simplex, of the measure times a linear field times each polynomial of a degree."""
-        products = bernstein.products(2, degree, corners.shape[1])
+    def moments(self, values: Floats, corners: Floats, degree: int, cuts: int = 1) -> Floats:
+        """The mean, over each simplex, of the measure times a linear field times each polynomial of a degree.
+
+        With ``cuts``, the polynomials are those of the simplex's pieces.
+        """
+        products = subdivision.products(2, degree, corners.shape[1], cuts)
         return np.einsum("qc,nq...->nc...", products, self.weighted(values, corners, 2))
 
     # Stress and strain

@@ -7,30 +7,24 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from geometry.plane import Floats
-from limitanalysis.cone.duality import flat_duals
-from limitanalysis.cone.program import Solution
 from limitanalysis.domain.domain import Domain
-from limitanalysis.domain.fields import Stresses, Velocities
-from limitanalysis.elements.lower import LowerProgram
-from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, Balance
-from limitanalysis.verify.stress import CheckedStresses, check_stresses, stress_correction
-from limitanalysis.verify.tolerances import STRESS_TOLERANCE
-from limitanalysis.verify.velocity import CheckedVelocities, check_velocities
+from limitanalysis.domain.fields import Stresses
+from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, RESIDUAL_FACTOR, Balance
+from limitanalysis.verify.stress import CheckedStresses
+from limitanalysis.verify.velocity import CheckedVelocities
 
 Checked = TypeVar("Checked", CheckedStresses, CheckedVelocities)
 
 
 @dataclass(frozen=True, eq=False)
 class Multipliers:
-    """What the solver found beside a field. It shows where to refine, and weighs a stress field's residuals."""
+    """What the solver found beside a field. It shows where to refine, and proves nothing."""
 
     #: (cells, coefficients, components): the field that does work on the bound's own. For a velocity field it is a
     #: stress, and for a stress field a strain rate × volume.
     conjugate: Floats
     #: For a stress field, the collapse that passes through each facet of the box's walls, as speed × size.
     outflow: Floats = field(default_factory=lambda: np.zeros(0))
-    #: For a stress field, all the multipliers of its program, by which it can be checked again with no solver.
-    duals: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +35,10 @@ class Bound(Generic[Checked]):
     checked: Checked
     #: The bound. It is infinite where the field proves nothing; its multipliers may still show why.
     value: float
-    correction: float  #: what was given up for the field's residuals: a load for a stress field, and else a power
+    #: For a stress field, the load that was given up in mending it; for a velocity field, the power of its residual.
+    correction: float
     multipliers: Multipliers
     raised_by: int = 0  #: how many degrees above its own a stress field's strength was checked
-    cap: float | None = None  #: the most that was asked of a factor on the ground's own loads
     ceiling: float = math.inf  #: the most that the endless ground allows of that factor
 
 
@@ -52,9 +46,8 @@ Lower = Bound[CheckedStresses]
 Upper = Bound[CheckedVelocities]
 
 
-def checked_upper(domain: Domain, velocities: Velocities, stresses: Floats | None = None) -> Upper:
+def upper_bound(domain: Domain, checked: CheckedVelocities, stresses: Floats | None = None) -> Upper:
     """The bound that a velocity field gives. ``stresses`` are its program's multipliers, if they are at hand."""
-    checked = check_velocities(domain, velocities)
     multipliers = Multipliers(np.zeros_like(checked.rates) if stresses is None else stresses)
     return Bound(domain, checked, _upper_value(checked.balance, domain), checked.balance.correction, multipliers)
 
@@ -72,32 +65,28 @@ def _upper_value(balance: Balance, domain: Domain) -> float:
     return math.inf if capacity is None else capacity / domain.problem.stress
 
 
-def checked_lower(program: LowerProgram, stresses: Stresses, solution: Solution) -> Lower:
-    """The bound that a stress field gives. Of the program's solution, only the multipliers are read."""
-    domain = program.domain
-    checked = check_stresses(domain, stresses, program.raised_by)
-    flow = program.flow(solution)
-    deformation = (np.linalg.norm(flow, axis=2).sum(axis=1) + program.slips(solution)) * domain.cell_measures
-    size = claimed_size(program, stresses)
-    correction = stress_correction(checked, deformation, program.speeds(solution), size)
+def lower_bound(domain: Domain, checked: CheckedStresses, raised_by: int = 0, *, on_factor: bool = False) -> Lower:
+    """The bound that a stress field gives: on the domain's load, or else ``on_factor``, that on the ground's own loads.
 
+    It is what the field carries, less ten times its backward error. It is −∞ if the field fails the check.
+    """
+    field = checked.field
+    size = claimed_size(domain, field, on_factor=on_factor)
+    correction = RESIDUAL_FACTOR * checked.error.greatest * abs(size) if checked.admissible else math.inf
     value = -math.inf
-    if size > NEGLIGIBLE_LOAD and correction <= STRESS_TOLERANCE * size:
-        seeks_least_load = domain.goal == "least" and program.cap is None
-        value = (-stresses.load if seeks_least_load else size) - correction
-    multipliers = Multipliers(flow, program.far_field.outflow(solution), flat_duals(program.program, solution))
-    ceiling = program.far_field.largest_factor
-    return Bound(domain, checked, value, correction, multipliers, program.raised_by, program.cap, ceiling)
+    if size > NEGLIGIBLE_LOAD:
+        value = (-field.load if domain.goal == "least" and not on_factor else size) - correction
+    return Bound(domain, checked, value, correction, Multipliers(np.zeros_like(checked.stress)), raised_by)
 
 
-def claimed_size(program: LowerProgram, stresses: Stresses) -> float:
-    """What a stress field claims to carry, against which its residuals are set.
+def claimed_size(domain: Domain, stresses: Stresses, *, on_factor: bool) -> float:
+    """What a stress field carries: its load, or ``on_factor`` the factor on the ground's own loads.
 
     A least load may be none, so for that it is at least the problem's unit.
     """
-    if program.cap is not None:
+    if on_factor:
         return stresses.factor
-    return max(abs(stresses.load), 1.0) if program.domain.goal == "least" else stresses.load
+    return max(abs(stresses.load), 1.0) if domain.goal == "least" else stresses.load
 
 
 def shares(values: Floats) -> Floats:

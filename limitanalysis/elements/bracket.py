@@ -7,6 +7,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from typing import Generic
 
+from threadpoolctl import threadpool_limits
+
 from limitanalysis.domain.domain import Goal
 from limitanalysis.elements.bound import Lower, Upper
 from limitanalysis.elements.engine import AnyMesh, Engine, Pass, idle_cells
@@ -16,8 +18,6 @@ from limitanalysis.problem.problem import Problem
 from limitanalysis.results.details import Ending
 from limitanalysis.settings import Settings
 
-#: A trial that has decided may stop at this many times its gap, which is still close enough to steer a search.
-_DECIDED = 3.0
 #: A box that confines a bound is enlarged by this factor, up to so many times. A graded mesh makes that cheap.
 _ENLARGEMENT = 3.0
 _MOST_ENLARGEMENTS = 4
@@ -80,13 +80,14 @@ class Target(Generic[AnyMesh]):
     lower_first: bool = False  #: whether the lower bound alone is likely to meet it
     optional: bool = False  #: whether even the first pass gives way to the time limit
     known_upper: float = math.inf  #: an upper bound from elsewhere, which counts towards the gap
+    demand: float | None = None  #: the value on which a verdict turns
 
 
 def is_enough(bracket: Bracket[AnyMesh], settings: Settings, demand: float | None) -> bool:
     """Whether the gap is met; or, in a trial that only has to decide, nearly met with the ``demand`` outside it."""
     lower, upper = bracket.values
     is_decided = settings.deciding and demand is not None and not lower < demand <= upper
-    return bracket.gap <= settings.gap * (_DECIDED if is_decided else 1)
+    return bracket.gap <= settings.gap * (bracket.engine.strategy.decided_gap if is_decided else 1)
 
 
 def narrow(
@@ -169,7 +170,8 @@ class _Refinement(Generic[AnyMesh]):
             return None
         most = engine.strategy.most_cells
         finer = engine.refined(self._last, min(count, most))
-        if not len(layout) + _LEAST_REFINEMENT * (len(layout) - idle) < len(finer) < _OVERSHOOT * most:
+        least_growth = 1 + _LEAST_REFINEMENT * (1 - idle / len(layout))
+        if engine.work(finer) <= least_growth * engine.work(layout) or len(finer) >= _OVERSHOOT * most:
             bracket.ending = "mesh limit"
             return None
         return finer
@@ -182,28 +184,45 @@ class _Refinement(Generic[AnyMesh]):
         cancelled = threading.Event()
         allowance = max(_LOSS_OF_TARGET * settings.gap, min(_LOSS_OF_GAP * bracket.gap, _MOST_LOSS))
 
+        deadline = settings.started + settings.time_limit if target.optional or not is_first else math.inf
+
         def stop() -> bool:
-            return cancelled.is_set() or (settings.remaining < 0 and (target.optional or not is_first))
+            return cancelled.is_set() or (settings.remaining < 0 and math.isfinite(deadline))
 
         def find_lower() -> Lower | None:
-            return solve_lower(layout.stress_domain, engine.lower_recipe(layout, allowance), stop, cap=target.cap)
+            if stop():
+                return None
+            recipe = replace(engine.lower_recipe(layout, allowance), deadline=deadline)
+            return solve_lower(layout.stress_domain, recipe, stop, cap=target.cap)
 
         def find_upper() -> Upper | None:
             if stop():
                 return None
             own = engine.for_upper(layout, self._last)
-            return solve_upper(own.velocity_domain, engine.upper_recipe(own, allowance), stop)
+            recipe = replace(engine.upper_recipe(own, allowance), deadline=deadline)
+            return solve_upper(own.velocity_domain, recipe, stop)
 
-        with ThreadPoolExecutor(min(settings.threads, 2)) as pool:
+        # Each bound has one core, and the threads of the linear algebra would only contend for them.
+        with threadpool_limits(1), ThreadPoolExecutor(min(settings.threads, 2)) as pool:
             try:
-                lower = pool.submit(find_lower)
-                if is_first and target.lower_first:
-                    self._wait(lower, None, cancelled)
-                upper = pool.submit(find_upper)
+                if self._upper_may_decide():
+                    upper = pool.submit(find_upper)
+                    lower = pool.submit(find_lower)
+                else:
+                    lower = pool.submit(find_lower)
+                    if is_first and target.lower_first:
+                        self._wait(lower, None, cancelled)
+                    upper = pool.submit(find_upper)
                 self._wait(lower, upper, cancelled)
             finally:
                 cancelled.set()
         return upper.result(), lower.result()
+
+    def _upper_may_decide(self) -> bool:
+        """Whether only a verdict is needed, and the upper bound is likelier to give it. It then goes first."""
+        lower, upper = self._bracket.values
+        demand = self._target.demand
+        return self._settings.deciding and demand is not None and demand > (lower + upper) / 2
 
     def _wait(
         self, lower: Future[Lower | None], upper: Future[Upper | None] | None, cancelled: threading.Event

@@ -43,11 +43,11 @@ class Engine(Protocol[AnyMesh]):
 
     @property
     def time_exponent(self) -> float:
-        """A pass takes time about as the number of cells to this power."""
+        """A pass takes time about as its ``work`` to this power."""
 
     @property
     def first_rate(self) -> float:
-        """The first refinement narrows the gap about as the number of cells to this power."""
+        """The first refinement narrows the gap about as its ``work`` to this power."""
 
     def first_mesh(self, problem: Problem, goal: Goal) -> AnyMesh:
         """The mesh from which refinement starts. Raises ``NotApplicable`` if it would be too large."""
@@ -60,6 +60,9 @@ class Engine(Protocol[AnyMesh]):
 
     def refined(self, last: Pass[AnyMesh], count: int) -> AnyMesh:
         """The lower bound's next mesh, of about ``count`` cells; or the last one, if no finer one can be had."""
+
+    def work(self, layout: AnyMesh) -> float:
+        """How much solving the lower bound's mesh takes, in the engine's own unit."""
 
     def for_upper(self, layout: AnyMesh, before: Pass[AnyMesh]) -> AnyMesh:
         """The upper bound's mesh when the lower has this one, from the fields of the pass before."""

@@ -9,6 +9,9 @@ from geometry.plane import Flags, Floats, Integers
 from limitanalysis.cone.program import FIXED, Batch, Program, Solution
 from limitanalysis.domain.domain import Domain
 
+#: The rates carry all of a cell's weight if they miss it by less than this share.
+_ROUNDING = 1e-11
+
 
 class Balanced(NamedTuple):
     """Some equations of equilibrium."""
@@ -33,8 +36,8 @@ class FacetBalances(NamedTuple):
 class StressUnknowns:
     """The Bernstein coefficients of a stress field in a program. It may jump on every facet.
 
-    An endless cell is treated as the others are. Its stress does not change along its directions, but for one fixed
-    rate downwards, which carries the weight. So only the coefficients of its points are unknowns.
+    An endless cell is treated as the others are. Its stress does not change along its directions, but for a fixed
+    rate along each, which carries the weight. So only the coefficients of its points are unknowns.
     """
 
     def __init__(self, program: Program, domain: Domain, degree: int, *, scales_the_ground: bool) -> None:
@@ -43,8 +46,6 @@ class StressUnknowns:
         self.degree = degree
         mesh, kinematics = domain.mesh, domain.kinematics
         self.is_point = mesh.is_point[mesh.cells]
-        #: The cells that go down for ever.
-        self.deep: Flags = np.any(~self.is_point & (mesh.corners[..., 1] < 0), axis=1)
 
         measure = kinematics.measure(bernstein.places(degree, domain.corners) @ mesh.corners)
         #: (cells, coefficients): those that are unknowns. The others are zero.
@@ -82,8 +83,11 @@ class StressUnknowns:
         simplex, coefficient = np.nonzero(wanted)
         return self.balance(values[simplex], columns[simplex, coefficient], dead[simplex, coefficient], simplex)
 
-    def balance_cells(self, cells: Flags) -> Balanced:
-        """Impose div σ + b = 0 on each coefficient of some cells, times the cell's width so that rows are stresses."""
+    def balance_cells(self, cells: Flags, carried: Floats) -> Balanced:
+        """Impose div σ + b = 0 on each coefficient of some cells, times the cell's width so that rows are stresses.
+
+        ``carried`` (cells, dimension) is the divergence of the fixed rates, and the unknowns carry the rest.
+        """
         domain, degree = self.domain, self.degree
         mesh, kinematics = domain.mesh, domain.kinematics
         scales = mesh.widths[:, None, None] / degree
@@ -94,8 +98,8 @@ class StressUnknowns:
 
         places = bernstein.places(degree - 1, domain.corners)
         weight = places @ domain.body_forces * kinematics.measure(places @ mesh.corners)[..., None]
-        # In a cell that goes down for ever the fixed rate carries the weight, so the unknowns carry none.
-        weight[self.deep] = 0.0
+        left_over = weight + carried[:, None]
+        weight = np.where(np.abs(left_over) > _ROUNDING * np.abs(carried).max(axis=1)[:, None, None], left_over, 0.0)
         wanted = bernstein.supported_by(self.is_point, degree - 1) & cells[:, None]
         return self._balance_coefficients(np.dstack([divergence, hoop_pull]) * scales, columns, weight * scales, wanted)
 

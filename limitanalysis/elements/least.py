@@ -40,7 +40,7 @@ class LeastLoad:
 
 def needs_no_load(problem: Problem) -> bool:
     """Whether a field of the ground alone, which leaves the footing's place bare, carries the footing with no load."""
-    return not (problem.displaces or problem.uplift.any() or problem.held.any())
+    return not (problem.displaces or problem.uplift.any() or problem.has_held_load)
 
 
 def least_load(greatest: Bracket[AnyMesh], ground: Stability, settings: Settings) -> LeastLoad:

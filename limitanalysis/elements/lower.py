@@ -1,16 +1,15 @@
 """The cone program of the lower bound, in plane strain, in axial symmetry and in three dimensions.
 
-It seeks a stress field in equilibrium whose Bernstein coefficients all lie within the strength. Results are stored
-with this program's multipliers, so the order of its constraints is part of the stored format.
+It seeks a stress field in equilibrium whose Bernstein coefficients all lie within the strength.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from geometry import bernstein
+from geometry import bernstein, subdivision
 from geometry.plane import Flags, Floats, Integers
-from limitanalysis.cone.program import FIXED, Applied, Batch, Program, Solution
+from limitanalysis.cone.program import FIXED, Applied, Program, Solution
 from limitanalysis.cone.solver import project_onto_equations
 from limitanalysis.domain.domain import CurvedSide, Domain
 from limitanalysis.domain.fields import Stresses
@@ -55,17 +54,17 @@ class LowerProgram:
         self.far_field = far_field_of(domain, rates)
         self.unknowns = StressUnknowns(self.program, domain, degree, scales_the_ground=cap is not None)
         self.load = self.program.variables(1) if domain.problem.loaded else np.array([FIXED])
-        #: The conditions of strength on the contact, each with the cells that it binds.
-        self._on_contact: list[tuple[Integers, Applied]] = []
 
         mesh = domain.mesh
         self._set_goal()
-        self._interior = self.unknowns.balance_cells(mesh.bounded)
-        self._endless_interior = self.unknowns.balance_cells(~mesh.bounded)
+        carried = self.far_field.weight_carried()
+        self._interior = self.unknowns.balance_cells(mesh.bounded, carried)
+        self._endless_interior = self.unknowns.balance_cells(~mesh.bounded, carried)
         self.facet_balances = self.unknowns.balance_facets(np.all(mesh.bounded[mesh.neighbours], axis=1))
         self.far_field.impose(self.unknowns)
         self._limit_contact()
-        self._footing = self._balance_footing() if domain.problem.loaded else None
+        if domain.problem.loaded:
+            self._balance_footing()
         if domain.curved_side is not None:
             self._limit_curved_side(domain.curved_side)
         self._in_soil = self._limit_soil()
@@ -97,12 +96,9 @@ class LowerProgram:
             # A coefficient that is fixed at zero has no traction to limit.
             facet, coefficient = np.nonzero(columns[..., 0] != FIXED)
             form = kinematics.traction_form(law)
-            applied = self.program.apply(
-                form, traction[facet], columns[facet, coefficient], adhesion[facet, coefficient]
-            )
-            self._on_contact.append((mesh.neighbours[facets[facet], 0], applied))
+            self.program.apply(form, traction[facet], columns[facet, coefficient], adhesion[facet, coefficient])
 
-    def _balance_footing(self) -> Batch:
+    def _balance_footing(self) -> None:
         """Balance the tractions on the contact against the footing's loads, in each motion that it may have."""
         domain = self.domain
         mesh, footing, contact = domain.mesh, domain.footing, domain.contact
@@ -114,7 +110,7 @@ class LowerProgram:
         resultants = np.einsum("fcim,fis->mfcs", arms, forces).reshape(len(footing.load), -1)
         values = np.column_stack([resultants, footing.load])[footing.motions]
         columns = np.r_[self.unknowns.first[contact].ravel(), self.load]
-        return self.unknowns.balance(values[None], columns[None], footing.dead_load[None, footing.motions]).batch
+        self.unknowns.balance(values[None], columns[None], footing.dead_load[None, footing.motions])
 
     def _limit_curved_side(self, side: CurvedSide) -> None:
         """Wherever an embedded circle's side may pass, limit the traction on every plane that the side may have.
@@ -138,39 +134,33 @@ class LowerProgram:
             for layer in np.unique(layers).tolist():
                 cell, coefficient = np.nonzero((layers == layer)[:, None] & (columns[..., 0] != FIXED))
                 form = kinematics.traction_form(domain.problem.contact(layer))
-                applied = self.program.apply(
-                    form, inputs[cell], columns[cell, coefficient], adhesion[cell, coefficient]
-                )
-                self._on_contact.append((side.cells[cell], applied))
+                self.program.apply(form, inputs[cell], columns[cell, coefficient], adhesion[cell, coefficient])
 
     @property
-    def _raising(self) -> Floats:
+    def _tested(self) -> Floats:
         """The matrix from the field's coefficients to those on which the strength is imposed."""
-        return bernstein.raised(self.degree, self.raised_by, self.domain.corners)
+        corners = self.domain.corners
+        raising = bernstein.raised(self.degree, self.raised_by, corners)
+        return subdivision.on_pieces(self.degree + self.raised_by, corners, self.domain.cuts) @ raising
 
     def _limit_soil(self) -> list[tuple[Flags, Applied]]:
         """Hold the stress within each soil's strength. Returns each condition, and the coefficients that it binds."""
-        domain, unknowns, raising = self.domain, self.unknowns, self._raising
-        degree = self.degree + self.raised_by
+        domain, unknowns, tested = self.domain, self.unknowns, self._tested
+        degree = (self.degree + self.raised_by) * domain.cuts
         cohesion = domain.kinematics.weighted(domain.cohesion, domain.mesh.corners, degree)
-        wanted = bernstein.supported_by(unknowns.is_point, degree) & (unknowns.free @ raising.T > 0)
-        # Each raised coefficient is a mean of a few of the field's own: its sources.
-        sources = np.argsort(-raising, axis=1, kind="stable")[:, : (raising > 0).sum(axis=1).max()]
-        weights = np.take_along_axis(raising, sources, axis=1)
+        wanted = bernstein.supported_by(unknowns.is_point, degree) & (unknowns.free @ tested.T > 0)
+        combined = self.program.combine(tested, unknowns.soil) if degree > self.degree else None
 
         imposed = []
         for strength, cells in domain.soils():
             here = wanted & cells[:, None]
-            cell, coefficient = np.nonzero(here)
-            inputs, columns = self._whole_stress(cell[:, None], sources[coefficient])
-            count, parts, components, width = inputs.shape
-            inputs = (
-                (inputs * weights[coefficient, :, None, None]).swapaxes(1, 2).reshape(count, components, parts * width)
-            )
+            if combined is None:
+                inputs, columns = self._whole_stress(*np.nonzero(here))
+            else:
+                columns = combined[here]
+                inputs = np.broadcast_to(np.eye(columns.shape[1]), (*columns.shape, columns.shape[1]))
             form = domain.kinematics.stress_form(strength)
-            imposed.append(
-                (here, self.program.apply(form, inputs, columns.reshape(count, parts * width), cohesion[here]))
-            )
+            imposed.append((here, self.program.apply(form, inputs, columns, cohesion[here])))
         return imposed
 
     def _whole_stress(self, cells: Integers, coefficients: Integers) -> tuple[Floats, Integers]:
@@ -189,9 +179,8 @@ class LowerProgram:
         inputs[..., :own, :own] = np.eye(own)
         inputs[..., own:, own:] = np.kron(shares[..., None, :], np.eye(hoops))
         hoop = self.unknowns.hoop[cells[..., None], bernstein.children(self.degree, domain.corners)[coefficients]]
-        return inputs, np.dstack(
-            [self.unknowns.soil[cells, coefficients], hoop.reshape(*shape, domain.corners * hoops)]
-        )
+        hoop = hoop.reshape(*shape, domain.corners * hoops)
+        return inputs, np.hstack([self.unknowns.soil[cells, coefficients], hoop])
 
     # Reading a solution
 
@@ -216,27 +205,7 @@ class LowerProgram:
         They are the collapse that holds the bound down.
         """
         kinematics = self.domain.kinematics
-        found = np.zeros((len(self.domain.mesh), len(self._raising), kinematics.components + kinematics.hoops))
+        found = np.zeros((len(self.domain.mesh), len(self._tested), kinematics.components + kinematics.hoops))
         for here, applied in self._in_soil:
             found[here] = applied.forces(solution)
-        return self._raising.T @ found
-
-    def slips(self, solution: Solution) -> Floats:
-        """The multipliers of strength on each cell's contact and beyond its cut facets, as speed × area.
-
-        A footing may slide on soil that does not deform at all.
-        """
-        mesh = self.domain.mesh
-        beyond = [(mesh.neighbours[facets, 0], applied) for facets, applied in self.far_field.strengths]
-        found = np.zeros(len(mesh))
-        for cells, applied in (*beyond, *self._on_contact):
-            np.add.at(found, cells, np.linalg.norm(applied.forces(solution), axis=1))
-        return found
-
-    def speeds(self, solution: Solution) -> Floats:
-        """The multipliers of equilibrium, as the speed of each cell; or of the footing that it touches, if greater."""
-        domain, mesh = self.domain, self.domain.mesh
-        own = self._interior.speeds(solution, len(mesh)) * mesh.widths / (domain.residual_factor * mesh.cell_sizes)
-        if self._footing is None:
-            return own
-        return np.maximum(own, np.abs(solution.duals[self._footing]).max() * mesh.touching(domain.contact))
+        return self._tested.T @ found

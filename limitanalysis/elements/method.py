@@ -10,6 +10,7 @@ from limitanalysis.elements.bound import Upper
 from limitanalysis.elements.bracket import Bracket, Target, is_enough, narrow
 from limitanalysis.elements.engine import AnyMesh, Engine
 from limitanalysis.elements.extent import extent_warning
+from limitanalysis.elements.fields.choice import velocity_field
 from limitanalysis.elements.least import LeastLoad, least_load
 from limitanalysis.elements.scope import require_axial, require_solid
 from limitanalysis.elements.stability import Stability, ground_stability, is_steadied, needs_footprint
@@ -21,7 +22,7 @@ from limitanalysis.notices import Notice, NoticeKind
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.shaking import earthquake_below_deep_sliding
 from limitanalysis.problem.slides import slide
-from limitanalysis.results.answer import Answer, Status
+from limitanalysis.results.answer import Answer, Field, Status
 from limitanalysis.results.best_bounds import relative_gap
 from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
@@ -60,7 +61,7 @@ def bounds(case: Case, settings: Settings, strategy: Strategy | None = None) -> 
     """
     if case.given_footing.shape == "strip":
         return bracketed(case, settings, replace(STRIP, strategy=strategy or STRIP.strategy))
-    if case.asymmetries:
+    if case.needs_three_dimensions:
         return solid_bounds(case, settings)
     require_axial(case)
     return bracketed(case, settings, replace(RINGS, strategy=strategy or RINGS.strategy))
@@ -120,20 +121,23 @@ def _greatest_load(engine: Engine[AnyMesh], problem: Problem, settings: Settings
         return f"bounds: {lower} to {upper} {problem.case.unit_system.stress}, gap {100 * gap(bracket):.2f} %"
 
     share = _BRACKET_TIME_WITH_EXTENT if problem.shaking.boxes else _BRACKET_TIME
-    target = Target(is_met, describe, known_upper=settings.known_upper / problem.stress)
+    target = Target(is_met, describe, known_upper=settings.known_upper / problem.stress, demand=problem.working_load)
     return narrow(engine, problem, "greatest", target, replace(settings, time_limit=share * settings.time_limit))
 
 
 def _no_capacity(collapse: Upper, ground: Stability) -> Answer:
     """The answer for a collapse that needs no load. What is known of the ground alone says whose failure it is."""
     status: Status
+    evidence: tuple[Field, ...] = ()
     if ground.lower >= 1:
         status = "no_capacity"
     elif ground.upper < 1:
         status = "ground_unstable"
+        if ground.bracket and ground.bracket.upper:
+            evidence = (velocity_field(ground.bracket.upper),)
     else:
         status, _ = collapse.checked.balance.verdict()
-    return replace(upper_answer(collapse), status=status, note=_NOTES[status])
+    return replace(upper_answer(collapse), status=status, note=_NOTES[status], evidence=evidence)
 
 
 def _with_warnings(answer: Answer, problem: Problem, warnings: list[Notice]) -> Answer:
@@ -197,4 +201,7 @@ def _ground_in(state: Case, when: str, problem: Problem, settings: Settings, str
 
 def _slides_only_in_footprint(case: Case) -> bool:
     """Whether a slab slides on the bare ground that is not there once the footing is."""
+    if case.is_pad:
+        # The slab still slides beyond a pad's ends.
+        return False
     return slide(Problem.of(case, loaded=False)) is not None and slide(Problem.of(case)) is None

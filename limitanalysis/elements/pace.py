@@ -11,16 +11,12 @@ from limitanalysis.settings import Settings
 _NO_GAP = 2.0
 #: The gap falls about as the number of cells to a power: its *rate*. This one is assumed where none can be measured.
 _USUAL_RATE = 1.5
-#: The rate slows as the mesh grows, so only this share of the last one is counted on, and only within these limits.
+#: The rate slows as the mesh grows, so only this share of the last one is counted on.
 _SLOWING = 0.8
-_SLOWEST_RATE = 0.9
-_FASTEST_RATE = 1.7
 #: No more than this share of the earlier mesh is taken for idle in measuring the rate, or little would be left of it.
 _MOST_IDLE = 0.8
 #: The mesh aims this much beyond what should just meet the gap, since a near miss costs a whole pass.
 _AIM = 1.15
-#: The share of the time left that is planned for. A pass that is cut off by the limit gives nothing.
-_PLANNED_TIME = 0.8
 #: A pass that could add less than this to the mesh is not worth starting.
 _LEAST_AFFORDABLE = 1.1
 #: With no bound on one side nothing tells how far there is to go, so the mesh grows by at least this.
@@ -84,7 +80,8 @@ def _affordable_growth(engine: Engine[AnyMesh], seconds: float, remaining: float
     """The factor on the number of cells that the remaining time would pay for, with the passes on the way."""
     exponent = engine.time_exponent
     _, most = engine.strategy.growth
-    in_one_pass = (_PLANNED_TIME * max(remaining, 0.0) / max(seconds, _SHORTEST_PASS)) ** (1 / exponent)
+    planned = engine.strategy.planned_time * max(remaining, 0.0)
+    in_one_pass = (planned / max(seconds, _SHORTEST_PASS)) ** (1 / exponent)
     if in_one_pass <= most:
         return in_one_pass
     # The times of the passes form a geometric series, of which the last term takes this share.
@@ -97,9 +94,10 @@ def _rate(engine: Engine[AnyMesh], history: Sequence[Step], idle: int) -> float:
     if len(history) < 2:
         return engine.first_rate
     before, last = history[-2:]
+    slowest, fastest = engine.strategy.rates
     # A rate can be measured only between two passes with true gaps, of which the later has more cells.
     if not 0 < last.gap < _NO_GAP or math.isinf(before.upper) or last.cells <= before.cells:
-        return _USUAL_RATE
+        return min(_USUAL_RATE, fastest)
     resting = min(idle, _MOST_IDLE * before.cells)
     seen = math.log(before.gap / last.gap) / math.log((last.cells - resting) / (before.cells - resting))
-    return min(max(_SLOWING * seen, _SLOWEST_RATE), _FASTEST_RATE)
+    return min(max(_SLOWING * seen, slowest), fastest)

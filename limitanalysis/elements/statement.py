@@ -31,6 +31,9 @@ class Term:
     sizes: Floats  #: the volume or area for which each point stands, with the measure
     cohesion: Floats  #: the mean cohesion over that
     lengths: Floats  #: a length that turns each rate into a velocity
+    #: The matrix from the rates of one simplex to those at which its flow rule is imposed. ``sizes`` and ``cohesion``
+    #: belong to the latter.
+    tested: Floats
 
 
 class Work(NamedTuple):
@@ -108,6 +111,8 @@ class Primal(Statement):
 
     def dissipate(self, term: Term) -> None:
         """Impose a term's flow rule on the velocities, and add its power to the cost."""
+        if len(term.sizes) != len(term.rates):
+            raise ValueError("the flow rule on the pieces of a cell is stated only in the dual form")
         # Rates are multiplied by their lengths, so that every row of the program is a velocity.
         inputs = term.rates * term.lengths[:, None, None]
         strengths = term.cohesion * term.sizes / term.lengths
@@ -152,7 +157,7 @@ class Dual(Statement):
         super().__init__(symmetry_factor)
         self._count = 0
         self._entries: list[list[np.ndarray]] = []
-        self._stresses: dict[Term, Integers] = {}
+        self._stresses: dict[Term, tuple[Integers, Floats]] = {}
         self._equations: Equations
 
     def velocities(self, *shape: int) -> Integers:
@@ -172,10 +177,19 @@ class Dual(Statement):
 
     def dissipate(self, term: Term) -> None:
         """Add a stress within the strength at each point of a term, and its virtual work on the velocities."""
-        count, components, _ = term.rates.shape
-        stresses = self._stresses[term] = self.program.variables(count, components)
-        self._add_work(term.columns[:, None], stresses[..., None], term.rates * term.sizes[:, None, None])
-        self.program.apply(term.strength(), np.tile(np.eye(components), (count, 1, 1)), stresses, term.cohesion)
+        components = term.rates.shape[1]
+        sizes = term.sizes.reshape(-1, len(term.tested))
+        mean_sizes = sizes.mean(axis=1, keepdims=True)
+        # Each stress is weighted by its point's size, so that one combination serves every simplex.
+        stresses = self.program.variables(*sizes.shape, components)
+        identity = np.broadcast_to(np.eye(components), (sizes.size, components, components))
+        cohesion = term.cohesion * (sizes / mean_sizes).ravel()
+        self.program.apply(term.strength(), identity, stresses.reshape(-1, components), cohesion)
+
+        conjugates = self.program.combine(term.tested.T, stresses).reshape(-1, components)
+        scales = mean_sizes.repeat(term.tested.shape[1])
+        self._stresses[term] = conjugates, scales
+        self._add_work(term.columns[:, None], conjugates[..., None], term.rates * scales[:, None, None])
 
     def forbid(self, directions: Floats, columns: Integers, sizes: Floats) -> None:
         """Add a free reaction along each direction, which makes the velocity along it zero."""
@@ -227,4 +241,5 @@ class Dual(Statement):
 
     def forces(self, solution: Solution, term: Term) -> Floats:
         """The stress × size at each point of a term, from the program's own unknowns."""
-        return solution.at(self._stresses[term]) * term.sizes[:, None]
+        conjugates, scales = self._stresses[term]
+        return solution.at(conjugates) * scales[:, None]

@@ -1,7 +1,10 @@
 """The two finite-element fields as plain arrays, and their checks when they are read.
 
-A mesh is stored as the triangles of its section. Boundaries follow from the case, and a solid is swept again, so the
-checks see to it that the cells fill the ground. Fields that version 0.2.0 stored have no array ``kinematics``.
+A mesh is stored as the triangles of its section. Boundaries follow from the case, and a solid on level ground is swept
+again. On any other its tetrahedra are stored too. The checks see to it that the cells fill the ground.
+
+Fields that version 0.2.0 stored have no array ``kinematics``. Those that 0.3.0 or earlier stored have no array
+``mended``: they are as the solver left them, and are mended here.
 """
 
 import math
@@ -14,28 +17,36 @@ from geometry import bernstein
 from geometry.mesh.simplex import SimplexMesh
 from geometry.plane import Floats
 from limitanalysis.case.case import Case
-from limitanalysis.cone.duality import certified_solution
-from limitanalysis.cone.program import split_by_batch
 from limitanalysis.domain.domain import Discretisation, Domain, Goal
 from limitanalysis.domain.fields import Stresses, Velocities
 from limitanalysis.domain.kinematics import AXIAL, PLANE, SOLID, Kinematics
 from limitanalysis.domain.rigid_body import MOTIONS, in_space
 from limitanalysis.domain.section import Box, SectionMesh
-from limitanalysis.domain.swept import Degrees, SweptBox, SweptMesh
-from limitanalysis.elements.bound import checked_lower, checked_upper
+from limitanalysis.domain.swept import Degrees, SweptMesh
+from limitanalysis.domain.swept_box import SweptBox
+from limitanalysis.elements.bound import lower_bound, upper_bound
+from limitanalysis.elements.far_field.base import LARGEST_FACTOR
 from limitanalysis.elements.fields.base import StressField, VelocityField
 from limitanalysis.elements.fields.choice import stress_field, velocity_field
 from limitanalysis.elements.lower import LowerProgram, far_field_of
+from limitanalysis.elements.mending import released_velocities, stresses_of
 from limitanalysis.elements.scope import require_axial, require_solid
 from limitanalysis.elements.stability import needs_footprint
+from limitanalysis.problem.ground_alone import ground_alone
 from limitanalysis.problem.problem import Problem
-from limitanalysis.results.proof import Arrays, Proof, Storage, Unsound, require
+from limitanalysis.results.proof import Arrays, Proof, Storage, require
 from limitanalysis.verify.cover import tiles_its_box
+from limitanalysis.verify.stress import check_stresses
+from limitanalysis.verify.tolerances import CRUSHING
+from limitanalysis.verify.velocity import check_velocities
 
-#: The highest degree of a field, and the most sectors to a quarter, that are read. More could exhaust the memory.
+#: The highest degree of a field, and the most sectors and cuts, that are read. More could exhaust the memory.
 _HIGHEST_DEGREE = 8
 _HIGHEST_SOLID_DEGREE = 6
 _MOST_SLICES = 64
+_MOST_CUTS = 3
+#: No factor on the ground's own loads is sought that is as great as this, so it limits none that is mended.
+_NO_CAP = 2 * LARGEST_FACTOR
 _KINEMATICS = {each.name: each for each in (PLANE, AXIAL, SOLID)}
 _UNCOVERED = "its mesh does not cover the ground of this case"
 
@@ -48,7 +59,10 @@ def _store_layout(domain: Domain) -> dict[str, object]:
     arrays: dict[str, object] = {"kinematics": domain.kinematics.name, "goal": layout.goal}
     if isinstance(layout, SweptMesh):
         arrays |= {"box": [layout.box.reach, layout.box.bottom], "slices": layout.slices}
-        arrays |= {"degrees": astuple(layout.degrees), "fanned": layout.has_extent_fan}
+        arrays |= {"degrees": astuple(layout.degrees)[:3], "cuts": domain.cuts, "fanned": layout.has_extent_fan}
+        if not layout.box.is_level:
+            mesh = domain.mesh
+            arrays |= {"nodes": mesh.points, "tetrahedra": mesh.cells, "directions": mesh.directions}
         return arrays | {"points": layout.section.points, "triangles": layout.section.cells}
     assert isinstance(layout, SectionMesh)
     arrays |= {"box": [layout.box.left, layout.box.right, layout.box.bottom], "kh": seismic.kh}
@@ -58,6 +72,10 @@ def _store_layout(domain: Domain) -> dict[str, object]:
 
 def _is_from_0_2(arrays: Arrays) -> bool:
     return "kinematics" not in arrays.held
+
+
+def _is_mended(arrays: Arrays) -> bool:
+    return "mended" in arrays.held
 
 
 def _restore_layout(case: Case, arrays: Arrays) -> Discretisation:
@@ -79,7 +97,12 @@ def _restore_section(case: Case, arrays: Arrays, kinematics: Kinematics) -> Sect
         require_axial(case)
     elif goal != "ground":
         require(case.given_footing.shape == "strip", "it is of a strip")
-    problem = Problem.of(_state_of_ground(case, arrays), loaded=False) if goal == "ground" else Problem.of(case)
+    if goal != "ground":
+        problem = Problem.of(case)
+    elif arrays.of_ground_alone:
+        problem = ground_alone(case)
+    else:
+        problem = Problem.of(_state_of_ground(case, arrays), loaded=False)
 
     left, right, bottom = arrays.floats("box", 3).tolist()
     box = Box(problem, goal, left, right, bottom, kinematics)
@@ -120,7 +143,25 @@ def _restore_sweep(case: Case, arrays: Arrays) -> SweptMesh:
     degrees = arrays.indices("degrees", _HIGHEST_SOLID_DEGREE + 1, 4 if _is_from_0_2(arrays) else 3)[:3]
     require(slices and degrees[:2].all(), "it has no sectors, or no degree")
     has_extent_fan = not _is_from_0_2(arrays) and arrays.flag("fanned")
-    return SweptMesh(box, box.named(section), slices, Degrees(*degrees.tolist()), has_extent_fan)
+    stored = None if box.is_level else _restore_tetrahedra(arrays)
+    cuts = int(arrays.indices("cuts", _MOST_CUTS + 1)) if "cuts" in arrays.held else 1
+    require(cuts, "its cells have no pieces")
+    stress, velocity, stress_raise = degrees.tolist()
+    return SweptMesh(
+        box, box.named(section), slices, Degrees(stress, velocity, stress_raise, cuts), has_extent_fan, stored
+    )
+
+
+def _restore_tetrahedra(arrays: Arrays) -> SimplexMesh:
+    """Stored tetrahedra that make a mesh. Whether it is the ground is left to the check of its field."""
+    nodes = arrays.floats("nodes", -1, 3)
+    cells = arrays.indices("tetrahedra", len(nodes), -1, 4)
+    directions = arrays.indices("directions", len(nodes), -1)
+    mesh = SimplexMesh(nodes, cells, np.zeros(len(cells), dtype=int), directions=directions)
+    are_units = np.allclose(np.linalg.norm(nodes[directions], axis=1), 1.0) and (np.diff(directions) > 0).all()
+    are_in_order = (np.diff(cells, axis=1) > 0).all() and (np.diff(mesh.bounded.astype(int)) <= 0).all()
+    require(len(cells) and are_units and are_in_order and mesh.cell_sizes.min() > 0, _UNCOVERED)
+    return mesh
 
 
 def _coefficients(domain: Domain, arrays: Arrays, components: int) -> tuple[Floats, Floats, int]:
@@ -142,7 +183,9 @@ def _coefficients(domain: Domain, arrays: Arrays, components: int) -> tuple[Floa
 def _store_velocities(field: VelocityField) -> dict[str, object]:
     found = field.bound.checked.field
     arrays = {"soil": found.soil, "hoop": found.hoop, "footing": found.footing, "parts": found.parts}
-    return {**_store_layout(field.bound.domain), **arrays}
+    # A field that was read from an earlier release goes on being judged as one.
+    is_mended = True if field.bound.checked.crushing == CRUSHING else None
+    return {**_store_layout(field.bound.domain), **arrays, "mended": is_mended}
 
 
 def _restore_velocities(case: Case, arrays: Arrays) -> tuple[VelocityField, Proof]:
@@ -152,11 +195,15 @@ def _restore_velocities(case: Case, arrays: Arrays) -> tuple[VelocityField, Proo
     soil, hoop, degree = _coefficients(domain, arrays, dimension)
     parts = arrays.floats("parts", len(domain.mesh.facets), len(bernstein.powers(degree, dimension)), dimension)
     footing = in_space(arrays.floats("footing", 3)) if _is_from_0_2(arrays) else arrays.floats("footing", MOTIONS)
-    bound = checked_upper(domain, Velocities(soil, hoop, footing, parts))
-    require(bound.checked.balance.admissible, "its velocities are not kinematically admissible")
-    if domain.goal == "ground":
-        return velocity_field(bound), Proof(unstable=bound.value < 1 and not needs_footprint(bound, Problem.of(case)))
-    return velocity_field(bound), bound.checked.balance.proof()
+    field = Velocities(soil, hoop, footing, parts)
+    checked = check_velocities(domain, field) if _is_mended(arrays) else released_velocities(domain, field, degree)
+    require(checked.balance.admissible, "its velocities are not kinematically admissible")
+    bound = upper_bound(domain, checked)
+    balance = replace(checked.balance, correction=checked.balance.correction - checked.spare)
+    if domain.goal != "ground":
+        return velocity_field(bound), balance.proof()
+    fails_as_built = arrays.of_ground_alone or not needs_footprint(bound, Problem.of(case))
+    return velocity_field(bound), Proof(unstable=balance.ground_factor < 1 and fails_as_built)
 
 
 # Stress fields
@@ -165,40 +212,32 @@ def _restore_velocities(case: Case, arrays: Arrays) -> tuple[VelocityField, Proo
 def _store_stresses(field: StressField) -> dict[str, object]:
     bound, found = field.bound, field.bound.checked.field
     arrays = {"soil": found.soil, "hoop": found.hoop, "far": found.far, "rates": found.rates}
-    loads = {"load": found.load, "factor": found.factor, "cap": bound.cap or 0.0}
-    program = {"multipliers": bound.multipliers.duals, "mirrored_residuals": bound.domain.counts_mirrored_residuals}
-    return {**_store_layout(bound.domain), **arrays, **loads, **program}
+    loads = {"load": found.load, "factor": found.factor}
+    return {**_store_layout(bound.domain), **arrays, **loads, "mended": True}
 
 
 def _restore_stresses(case: Case, arrays: Arrays) -> tuple[StressField, Proof]:
     """Check a stored stress field again, and say what it proves."""
     layout = _restore_layout(case, arrays)
-    is_old = _is_from_0_2(arrays)
-    if is_old:
+    if _is_from_0_2(arrays):
         arrays = _stresses_from_0_2(arrays)
     domain = layout.stress_domain
-    if isinstance(layout, SectionMesh):
-        # Only a section can stem from a version that counted its residuals once.
-        domain = replace(domain, counts_mirrored_residuals=arrays.flag("mirrored_residuals"))
     soil, hoop, degree = _coefficients(domain, arrays, domain.kinematics.components)
-    load, factor, cap = (float(arrays.floats(name)) for name in ("load", "factor", "cap"))
-    require(factor > 0 if domain.goal == "ground" else factor == 1, "it does not carry the ground's own loads")
+    load, factor = (float(arrays.floats(name)) for name in ("load", "factor"))
+    on_factor = domain.goal == "ground"
+    require(factor > 0 if on_factor else factor == 1, "it does not carry the ground's own loads")
 
-    # The program is only assembled. The correction for residuals rests on its multipliers, so they must be its own.
     raised_by = layout.degrees.stress_raise if isinstance(layout, SweptMesh) else 0
-    rates = arrays.floats("rates", *far_field_of(domain).rates_shape)
-    program = LowerProgram(domain, degree, raised_by, cap=cap if domain.goal == "ground" else None, rates=rates)
-    duals = arrays.floats("multipliers", sum(batch.offset.size for batch in program.program.batches))
-    if is_old and isinstance(layout, SectionMesh):
-        # Version 0.2.0 stated the shear on a section's mirror with the opposite sign.
-        split_by_batch(program.program.batches, duals)[program.facet_balances.mirror.batch] *= -1
-    optimum = {"greatest": -load, "least": load, "ground": -factor}[domain.goal]
-    solution = certified_solution(program.program, duals, optimum)
-    if solution is None:
-        raise Unsound("its multipliers are not those of this load on this ground")
-
-    far = arrays.floats("far", *program.far_field.columns.shape)
-    bound = checked_lower(program, Stresses(soil, hoop, far, rates, load, factor), solution)
+    rates = _restore_rates(domain, arrays)
+    # Along rays each piece has a stress for every coefficient of an edge. Any other far field has a few plain numbers.
+    far_shape = (len(rates), degree + 1, 3) if domain.kinematics.far_field == "rays" else (-1,)
+    field = Stresses(soil, hoop, arrays.floats("far", *far_shape), rates, load, factor)
+    if _is_mended(arrays):
+        checked = check_stresses(domain, field, raised_by)
+    else:
+        program = LowerProgram(domain, degree, raised_by, cap=_NO_CAP if on_factor else None, rates=rates)
+        checked = stresses_of(program, field)
+    bound = lower_bound(domain, checked, raised_by, on_factor=on_factor)
     require(math.isfinite(bound.value), "its stresses are not statically admissible")
     pressure = bound.value * domain.problem.stress
     proofs = {
@@ -209,13 +248,20 @@ def _restore_stresses(case: Case, arrays: Arrays) -> tuple[StressField, Proof]:
     return stress_field(bound), proofs[domain.goal]
 
 
+def _restore_rates(domain: Domain, arrays: Arrays) -> Floats:
+    """The rates of a stored far field. Up to 0.3.0 a solid had one, with depth, from which the others follow."""
+    if domain.kinematics is SOLID and np.shape(arrays.held.get("rates", ())) == (6,):
+        return -domain.mesh.points[domain.mesh.directions, 1:2] * arrays.floats("rates", 6)
+    return arrays.floats("rates", *far_field_of(domain).rates_shape)
+
+
 def _stresses_from_0_2(arrays: Arrays) -> Arrays:
     """The arrays of a stress field that version 0.2.0 stored, with those that it left out or named otherwise."""
     held = arrays.held
     if "slices" not in held:
-        return Arrays({"rates": np.zeros(0), **held, "mirrored_residuals": np.array(False)})
-    absent = {"far": np.zeros(0), "factor": np.array(1.0), "cap": np.array(0.0)}
-    return Arrays({**held, **absent, "rates": arrays.floats("rate", 6)})
+        return replace(arrays, held={"rates": np.zeros(0), **held})
+    absent = {"far": np.zeros(0), "factor": np.array(1.0)}
+    return replace(arrays, held={**held, **absent, "rates": arrays.floats("rate", 6)})
 
 
 VELOCITIES = Storage(_store_velocities, _restore_velocities)

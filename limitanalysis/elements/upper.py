@@ -4,19 +4,22 @@ It seeks a velocity that is continuous, but for jumps on chosen facets: the *joi
 Bernstein coefficient of the strain rate and of the jumps.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from geometry import bernstein
+from geometry import bernstein, subdivision
 from geometry.plane import Flags, Floats, Integers
-from limitanalysis.cone.program import FIXED, Solution
+from limitanalysis.cone.program import FIXED, Batch, Solution
 from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.fields import Velocities
 from limitanalysis.domain.rigid_body import MOTIONS, velocity_map
 from limitanalysis.elements.statement import Primal, Statement, Term, Work
+from limitanalysis.mend.flow_rule import flow_rule_in_soil, flow_rule_on_joints
+from limitanalysis.mend.velocities import FlowRule
 from limitanalysis.problem.faces import Faces
 
 #: Below this degree a continuous velocity locks, so every inner facet is made a joint.
@@ -139,8 +142,8 @@ class UpperProgram:
         domain, mesh, kinematics = self.domain, self.domain.mesh, self.domain.kinematics
         rates, columns = self._strain_rates()
         # Quadrature weights: the mean over the cell of each polynomial times the measure.
-        shares = kinematics.moments(np.ones(mesh.cells.shape), mesh.corners, self.degree - 1)
-        cohesion = kinematics.moments(domain.cohesion, mesh.corners, self.degree - 1) / shares
+        shares = kinematics.moments(np.ones(mesh.cells.shape), mesh.corners, self.degree - 1, domain.cuts)
+        cohesion = kinematics.moments(domain.cohesion, mesh.corners, self.degree - 1, domain.cuts) / shares
         terms = []
         for strength, cells in domain.soils():
             term = Term(
@@ -151,6 +154,7 @@ class UpperProgram:
                 sizes=(mesh.cell_sizes[:, None] * shares)[cells].ravel(),
                 cohesion=cohesion[cells].ravel(),
                 lengths=(mesh.widths[cells] / self.degree).repeat(rates.shape[1]),
+                tested=subdivision.on_pieces(self.degree - 1, domain.corners, domain.cuts),
             )
             self.statement.dissipate(term)
             terms.append((cells, term))
@@ -207,6 +211,7 @@ class UpperProgram:
                 cohesion=cohesion.ravel(),
                 # A jump is a velocity already, so it needs no length to make it one.
                 lengths=np.ones(shares.size),
+                tested=np.eye(shares.shape[1]),
             )
             self.statement.dissipate(term)
 
@@ -228,11 +233,37 @@ class UpperProgram:
         forces = np.concatenate([each.forces.ravel() for each in loads])
         return Work(forces, np.concatenate([each.columns.ravel() for each in loads]))
 
+    def flow_rule(self) -> FlowRule:
+        """The conditions on the velocities alone, with no power, by which a field is mended."""
+        domain, mesh = self.domain, self.domain.mesh
+        batches = []
+        for (strength, _), (_, term) in zip(domain.soils(), self._in_soil, strict=True):
+            batches += flow_rule_in_soil(domain.kinematics, strength, term.rates, term.columns)
+        for faces in domain.jump_faces(self.joints):
+            jumps, columns = self._jumps(faces)
+            batches += flow_rule_on_joints(faces.law, np.concatenate(jumps), np.concatenate(columns))
+
+        # Nothing crosses a mirror.
+        columns = self._soil_on_facets[0][domain.mirror]
+        crossing = mesh.normals[domain.mirror, None, None] @ self._maps_on_facets[0][domain.mirror]
+        if len(columns):
+            offset = np.zeros((columns[..., 0].size, 1))
+            batches.append(Batch("zero", np.concatenate(crossing), np.concatenate(columns), offset))
+        return FlowRule(domain, batches, self.soil[..., : mesh.dimension], self.hoop, self.footing, self.parts)
+
     # Reading a solution
 
     def velocities(self, solution: Solution) -> Velocities:
         """The solver's field."""
-        read = partial(self.statement.read, solution)
+        return self._field(partial(self.statement.read, solution))
+
+    def field_at(self, x: Floats) -> Velocities:
+        """The field that has these values for the velocities' unknowns."""
+        padded = np.append(x, 0.0)  # The last entry stands for ``FIXED``.
+        return self._field(lambda columns: padded[columns])
+
+    def _field(self, read: Callable[[Integers], Floats]) -> Velocities:
+        """The field whose unknowns in any columns are what ``read`` gives."""
         soil = (self.maps @ read(self.soil)[..., None])[..., 0]
         return Velocities(soil, read(self.hoop), read(self.footing), read(self.parts))
 

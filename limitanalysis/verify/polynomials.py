@@ -6,7 +6,7 @@ an error in one cannot hide in the other.
 
 import numpy as np
 
-from geometry import bernstein
+from geometry import bernstein, subdivision
 from geometry.mesh.simplex import SimplexMesh
 from geometry.plane import Floats
 from limitanalysis.domain.kinematics import Kinematics
@@ -57,9 +57,12 @@ def times_measure(kinematics: Kinematics, field: Floats, corners: Floats, degree
     return np.einsum("cp,np...->nc...", fitted(np.eye(len(places)), degree, count), values)
 
 
-def moments(kinematics: Kinematics, linear: Floats, corners: Floats, degree: int) -> Floats:
-    """The mean, over each simplex, of the measure times a linear field times each polynomial of a degree."""
-    products = bernstein.products(2, degree, corners.shape[1])
+def moments(kinematics: Kinematics, linear: Floats, corners: Floats, degree: int, cuts: int = 1) -> Floats:
+    """The mean, over each simplex, of the measure times a linear field times each polynomial of a degree.
+
+    With ``cuts``, the polynomials are those of the simplex's pieces.
+    """
+    products = subdivision.products(2, degree, corners.shape[1], cuts)
     return np.einsum("qc,nq...->nc...", products, times_measure(kinematics, linear, corners, 2))
 
 

@@ -16,7 +16,10 @@ def slivers_are_carried(domain: Domain, factor: float = 1.0) -> bool:
 
 def base_carries_surcharge(problem: Problem, factor: float = 1.0) -> bool:
     """Whether the contact of a footing on the surface could carry the surcharge, which stands for it in the slivers."""
-    if problem.is_embedded:
+    profile = problem.profile
+    under_the_footing = profile.ground[np.abs(profile.ground[:, 0]) < 0.5, 1]
+    if np.r_[profile.shoulders, under_the_footing].min() > profile.tolerance:
+        # It is sunk all round, so the surcharge lies on soil.
         return True
     zone = problem.base_zone
     traction = factor * problem.surcharge(np.zeros(()), zone)

@@ -8,12 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from geometry import bernstein
+from geometry import bernstein, subdivision
 from geometry.plane import Flags, Floats
 from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.fields import Stresses
 from limitanalysis.domain.rigid_body import velocity_map
-from limitanalysis.problem.balance import RESIDUAL_FACTOR
 from limitanalysis.verify.backward_error import BackwardError, CellScales, hidden_by_rounding, true_stresses
 from limitanalysis.verify.cover import covers
 from limitanalysis.verify.far_field.cells import check_endless_cells
@@ -86,19 +85,6 @@ def check_stresses(domain: Domain, field: Stresses, raised_by: int = 0) -> Check
     )
     unbalanced = _unbalanced(domain, imbalance, float(on_footing.sum())) if holds else np.full(len(mesh), np.inf)
     return CheckedStresses(field, stress, unbalanced, excess, error, BACKWARD_TOLERANCE[mesh.dimension])
-
-
-def stress_correction(checked: CheckedStresses, deformation: Floats, speed: Floats, claimed: float) -> float:
-    """What a field's residuals could be worth, given each cell's deformation and speed in the collapse.
-
-    An excess is like so much more cohesion, and a force out of balance does work. Both are also set against the bound
-    that is ``claimed``, so that none is free where the collapse moves nothing.
-    """
-    if not np.isfinite(checked.unbalanced).all():
-        return np.inf
-    local = checked.excess @ deformation + checked.unbalanced @ speed
-    overall = (checked.excess.max() + checked.unbalanced.sum()) * abs(claimed)
-    return RESIDUAL_FACTOR * float(local + overall)
 
 
 def _imbalance_in_cells(domain: Domain, field: Stresses) -> Floats:
@@ -194,7 +180,7 @@ def _unbalanced(domain: Domain, imbalance: Imbalance, on_footing: float) -> Floa
     in_cells = mesh.cell_sizes * np.linalg.norm(imbalance.in_cells, axis=2).mean(axis=1) * mesh.bounded
     across = mesh.facet_sizes * np.linalg.norm(imbalance.on_facets, axis=2).mean(axis=1) * mesh.bounded_facets
     on_contact = domain.contact * on_footing / max(domain.contact.sum(), 1)
-    return domain.residual_factor * (in_cells + mesh.shared_out(across)) + mesh.shared_out(on_contact)
+    return domain.symmetry_factor * (in_cells + mesh.shared_out(across)) + mesh.shared_out(on_contact)
 
 
 def _is_finite_on_the_axis(domain: Domain, field: Stresses) -> bool:
@@ -213,6 +199,9 @@ def _tested_coefficients(domain: Domain, stress: Floats, raised_by: int) -> tupl
     places = bernstein.places(degree, domain.corners)
     if raised_by:
         stress = fitted(bernstein.evaluate(stress, places), degree, domain.corners)
+    stress = subdivision.on_pieces(degree, domain.corners, domain.cuts) @ stress
+    degree *= domain.cuts
+    places = bernstein.places(degree, domain.corners)
     cohesion = times_measure(kinematics, domain.cohesion, mesh.corners, degree)
     measure = kinematics.measure(places @ mesh.corners)
     # In an endless cell the stress does not change along the directions, so only its points' coefficients are stresses.

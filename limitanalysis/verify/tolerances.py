@@ -12,9 +12,9 @@ __all__ = [
     "FLOW_TOLERANCE",
     "LIFT_LIMIT",
     "POSITION_TOLERANCE",
+    "RELEASED_CRUSHING",
     "ROUNDING",
     "ROUNDINGS",
-    "STRESS_TOLERANCE",
     "UNIT_ROUNDOFF",
 ]
 
@@ -29,14 +29,14 @@ CONTINUITY_TOLERANCE = 1e-8
 LIFT_LIMIT = 1e-4
 #: A closed form and a quadrature of the same dissipation must agree to this share. The greater of the two counts.
 AGREEMENT_TOLERANCE = 1e-3
-#: A stress field whose residuals are worth more than this share of what it carries is refused.
-STRESS_TOLERANCE = 0.1
 #: A stress field is refused unless it is exact for ground and loads that differ from those given by less than this,
 #: by the dimension of its mesh. Among tetrahedra some equations all but depend on others, and cannot be met as closely.
 BACKWARD_TOLERANCE = {2: 1e-8, 3: 1e-6}
 #: A finite-element velocity field pays for missing the flow rule as if the soil gave way under an all-round pressure
 #: of so many times its own stress.
 CRUSHING = 1e6
+#: The multiple for a field that 0.3.0 or earlier stored, whose bound left no room to pay for rounding at that price.
+RELEASED_CRUSHING = 1e3
 #: A force out of balance in endless ground acts without end, so only this share of the soil's own stress is allowed.
 ENDLESS_TOLERANCE = 1e-10
 #: Two sums that are one in exact arithmetic may differ by this share.

@@ -3,6 +3,9 @@
 It shares the domain with the program, and none of its matrices: the field is evaluated and differentiated point by
 point, power comes from the criterion's plain formulas, and every facet is checked, whether or not the program allowed
 it a jump. Dissipation is convex, so that of the coefficients is never less than that of the field.
+
+No miss of the flow rule is free. The field is exact for soil that also gives way under an all-round pressure of a
+million times its own stress, and the power of that is the correction. So no motion buys any tolerance.
 """
 
 from dataclasses import dataclass, replace
@@ -10,19 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from geometry import bernstein
+from geometry import bernstein, subdivision
 from geometry.plane import Floats
 from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.fields import Velocities
-from limitanalysis.domain.rigid_body import IN_PLANE, velocity_map
-from limitanalysis.problem.balance import Balance, flow_correction
+from limitanalysis.domain.rigid_body import ACROSS, IN_PLANE, velocity_map
+from limitanalysis.problem.balance import RESIDUAL_FACTOR, Balance
+from limitanalysis.problem.own_stress import bearing_pressure, own_stress
+from limitanalysis.verify.backward_error import hidden_by_rounding
 from limitanalysis.verify.cover import covers
 from limitanalysis.verify.polynomials import gradient, moments, on_facets
 from limitanalysis.verify.slivers import slivers_are_carried
-from limitanalysis.verify.tolerances import ROUNDING
-
-#: The footing's pressure is estimated from the power of its load only if that is this share of the deformation.
-_LEAST_SETTLEMENT = 1e-3
+from limitanalysis.verify.tolerances import CRUSHING, ROUNDING, ROUNDINGS, UNIT_ROUNDOFF
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,10 @@ class CheckedVelocities:
     jumps: Floats  #: (facets, coefficients, dimension): the slip, and last the opening
     cell_dissipation: Floats
     facet_dissipation: Floats
+    #: The correction pays twice for what rounding could hide. This is the second time, which a later check of the same
+    #: field may waive, since another machine rounds otherwise.
+    spare: float
+    crushing: float  #: the multiple of its own stress at which the soil was taken to give way
 
 
 class _Flow(NamedTuple):
@@ -45,8 +51,8 @@ class _Flow(NamedTuple):
     deformation: Floats  #: the size of the strain rate or of the jump
 
 
-def check_velocities(domain: Domain, field: Velocities) -> CheckedVelocities:
-    """Add up the powers of a velocity field, and how far it misses the flow rule."""
+def check_velocities(domain: Domain, field: Velocities, crushing: float = CRUSHING) -> CheckedVelocities:
+    """Add up the powers of a velocity field, and pay for its miss of the flow rule at ``crushing`` own stresses."""
     mesh, scale = domain.mesh, domain.symmetry_factor
     rates = np.dstack([domain.kinematics.strain_rate(gradient(mesh, field.soil)), field.hoop])
     first, second = on_facets(mesh, field.soil)
@@ -55,18 +61,45 @@ def check_velocities(domain: Domain, field: Velocities) -> CheckedVelocities:
     across = _flow_on_facets(domain, field, first, jumps)
 
     dissipation = scale * float(in_cells.dissipation.sum() + across.dissipation.sum())
-    deformation = scale * float(in_cells.deformation.sum() + across.deformation.sum())
-    misses = scale * np.r_[in_cells.missed, across.missed]
-    # A field that does not deform gives nothing against which to set its misses.
-    is_possible = deformation > 0 and _is_compatible(domain, field)
-    residual = float(misses.sum() / deformation) if is_possible else np.inf
     body_forces, surcharge = _work_of_the_ground(domain, field, first)
-    balance = Balance(domain.problem, field.footing[IN_PLANE], dissipation, body_forces, surcharge, residual, 0.0)
+    motion = domain.footing.in_problem_axes(field.footing)
+    balance = Balance(domain.problem, motion[IN_PLANE], dissipation, body_forces, surcharge, 0.0, 0.0)
+    balance = replace(balance, motion_across=motion[ACROSS])
 
-    places = domain.layout.in_section(np.concatenate([mesh.centres, mesh.facet_corners.mean(axis=1)]))
-    correction = flow_correction(domain.problem, misses, places, _pressure(balance, deformation))
-    balance = replace(balance, correction=correction)
-    return CheckedVelocities(field, balance, rates, jumps, in_cells.dissipation, across.dissipation)
+    misses = scale * np.r_[in_cells.missed, across.missed]
+    pressures = _crushing_pressures(domain, crushing)
+    spare = scale * float(pressures @ _hidden_misses(domain, field, in_cells))
+    residual = balance.residual_of(float(misses.sum())) if _is_compatible(domain, field) else np.inf
+    balance = replace(balance, residual=residual, correction=float(pressures @ misses) + 2 * spare)
+    return CheckedVelocities(field, balance, rates, jumps, in_cells.dissipation, across.dissipation, spare, crushing)
+
+
+def _crushing_pressures(domain: Domain, crushing: float) -> Floats:
+    """The all-round pressure at which a miss of the flow rule is paid for, in each cell and then on each facet.
+
+    It is far above the greatest own stress there, and above all that a stronger neighbour could put on a weak soil.
+    """
+    mesh, problem = domain.mesh, domain.problem
+    own = own_stress(problem, mesh.corners[..., :2], domain.zones[:, None]).max(axis=1)
+    pressures = np.maximum(crushing * own, RESIDUAL_FACTOR * bearing_pressure(problem))
+    return np.r_[pressures, pressures[mesh.neighbours].max(axis=1)]
+
+
+def _hidden_misses(domain: Domain, field: Velocities, in_cells: _Flow) -> Floats:
+    """The miss of the flow rule that rounding could hide in each cell, and then on each facet.
+
+    It grows with the speeds themselves, and not only with their differences, so a fast rigid motion hides nothing.
+    """
+    mesh, kinematics = domain.mesh, domain.kinematics
+    speeds = np.abs(field.soil).max(axis=(1, 2))
+    swept = speeds * mesh.cell_sizes * domain.cell_measures / mesh.widths
+    within = ROUNDINGS * UNIT_ROUNDOFF * swept + hidden_by_rounding(domain) * in_cells.deformation
+
+    # A jump between two cells is covered by their own share. That leaves the footing's speed, and the parts'.
+    footing = (np.abs(velocity_map(mesh.facet_corners)) @ np.abs(field.footing)).max(axis=(1, 2))
+    others = footing * domain.contact + np.abs(field.parts).max(axis=(1, 2))
+    areas = mesh.facet_sizes * kinematics.measure(mesh.facet_corners).mean(axis=1)
+    return np.r_[within, ROUNDINGS * UNIT_ROUNDOFF * others * areas]
 
 
 def _jumps(domain: Domain, field: Velocities, first: Floats, second: Floats) -> Floats:
@@ -86,8 +119,9 @@ def _flow_in_cells(domain: Domain, rates: Floats) -> _Flow:
     mesh, kinematics = domain.mesh, domain.kinematics
     degree = bernstein.degree_of(rates, domain.corners)
     sizes = mesh.cell_sizes[:, None]
-    volumes = sizes * moments(kinematics, np.ones(mesh.cells.shape), mesh.corners, degree)
-    strengths = sizes * moments(kinematics, domain.cohesion, mesh.corners, degree)
+    volumes = sizes * moments(kinematics, np.ones(mesh.cells.shape), mesh.corners, degree, domain.cuts)
+    strengths = sizes * moments(kinematics, domain.cohesion, mesh.corners, degree, domain.cuts)
+    rates = subdivision.on_pieces(degree, domain.corners, domain.cuts) @ rates
     power, miss = np.zeros((2, *volumes.shape))
     for strength, cells in domain.soils():
         power[cells], miss[cells] = kinematics.strain_power(strength, rates[cells])
@@ -154,13 +188,3 @@ def _hoop_rate_is_the_velocitys(domain: Domain, field: Velocities) -> bool:
     # The hoop strain rate times the radius, x, is the radial speed, against which rounding is judged.
     speeds = np.abs(field.hoop).max(axis=(1, 2), initial=0.0) * corners[..., 0].max(axis=1)
     return bool((np.abs(differences) <= ROUNDING * speeds[:, None, None]).all())
-
-
-def _pressure(balance: Balance, deformation: float) -> float:
-    """A generous estimate of the pressure under the footing, by which a miss of the flow rule is valued."""
-    if deformation <= 0:
-        return 0.0
-    pressure = abs(balance.surplus) / deformation
-    if abs(balance.load) > _LEAST_SETTLEMENT * deformation:
-        pressure = max(pressure, abs(balance.surplus / balance.load))
-    return pressure

@@ -12,7 +12,8 @@ from geometry.mesh.simplex import SimplexMesh
 from limitanalysis.cone import solver
 from limitanalysis.domain.kinematics import AXIAL, PLANE
 from limitanalysis.domain.section import Box, SectionMesh
-from limitanalysis.domain.swept import Degrees, SweptBox, SweptMesh
+from limitanalysis.domain.swept import Degrees, SweptMesh
+from limitanalysis.domain.swept_box import SweptBox
 from limitanalysis.elements.statement import Dual, Primal
 from limitanalysis.problem.problem import Problem
 

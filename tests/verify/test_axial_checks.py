@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from gaps import gap_by_cell
 from solving import in_case, lower_on, upper_on
 
 import limitanalysis as la
@@ -13,7 +14,6 @@ from limitanalysis.cone.program import Program
 from limitanalysis.cone.solver import solve_directly
 from limitanalysis.domain.kinematics import AXIAL
 from limitanalysis.elements.engine import Pass
-from limitanalysis.elements.tetrahedra.adapt import gap_by_cell
 from limitanalysis.elements.triangles import first_mesh
 from limitanalysis.elements.triangles.engine import RINGS
 from limitanalysis.problem.problem import Problem

@@ -5,6 +5,7 @@ from math import pi
 
 import numpy as np
 import pytest
+from gaps import gap_by_cell
 from pytest import approx
 from sites import clay, strip
 from solving import in_case, lower_on, strip_mesh, upper_on
@@ -16,8 +17,7 @@ from limitanalysis.domain.rigid_body import in_space
 from limitanalysis.elements.lower import LowerProgram
 from limitanalysis.elements.method import bounds
 from limitanalysis.elements.strategy import Strategy
-from limitanalysis.elements.tetrahedra.adapt import gap_by_cell
-from limitanalysis.elements.triangles.adapt import for_stress, for_velocity
+from limitanalysis.elements.triangles.adapt import for_stress, made_anew, wanted_by_velocity
 from limitanalysis.settings import Settings
 from limitanalysis.strength.mohr_coulomb import MohrCoulomb
 from limitanalysis.verify.stress import check_stresses
@@ -162,7 +162,11 @@ def test_a_velocity_field_pays_for_missing_the_flow_rule():
 @pytest.mark.parametrize("field", ["stress", "velocity"])
 def test_a_refined_mesh_still_tiles_each_layer(solved, field):
     meshed, count = solved[0].domain.layout, 3 * len(solved[0].domain.layout.mesh)
-    finer = for_stress(meshed, solved[1], count) if field == "stress" else for_velocity(meshed, *solved, count)
+    finer = (
+        for_stress(meshed, solved[1], count)
+        if field == "stress"
+        else made_anew(meshed.box, meshed.domain, wanted_by_velocity(*solved), count)
+    )
     assert finer.mesh.points[finer.apexes] == approx(meshed.mesh.points[meshed.apexes])
     assert len(finer.mesh) == approx(count, rel=0.2) and finer.mesh.cell_sizes.min() > 0
     assert np.bincount(finer.mesh.regions, finer.mesh.cell_sizes) == approx(

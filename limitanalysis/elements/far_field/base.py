@@ -43,6 +43,10 @@ class FarField(ABC):
         """The greatest factor on the ground's own loads under which the rates stay within the strength."""
         return LARGEST_FACTOR
 
+    def weight_carried(self) -> Floats:
+        """(cells, dimension): the divergence that the rates add in each cell. They reach only into endless ones."""
+        return np.zeros((len(self.domain.mesh), self.domain.mesh.dimension))
+
     @abstractmethod
     def find_rates(self) -> Floats:
         """Choose rates that carry the weight of the endless ground."""

@@ -7,18 +7,14 @@ import numpy as np
 
 from geometry import bernstein
 from geometry.plane import Flags, Floats, cross, left_normal
-from limitanalysis.cone.program import FIXED, Batch, Program, Solution
-from limitanalysis.cone.solver import project_onto_equations, solve_directly
+from limitanalysis.cone.program import FIXED, Batch, Solution
 from limitanalysis.domain.rays import MIRROR, SURFACE, RayPieces
 from limitanalysis.elements.equilibrium import Balanced, StressUnknowns
 from limitanalysis.elements.far_field.base import LARGEST_FACTOR, FarField
+from limitanalysis.elements.far_field.face import rates_under_a_face
 
 #: The bisections that find the largest factor to about ten figures.
 _BISECTIONS = 40
-#: A fan of wedges that carries less than this share of its own weight gives no rates.
-_LEAST_FACTOR = 1e-3
-#: That fan is asked to carry a little more than the largest factor, so that rounding does not leave it just short.
-_MARGIN = 1.01
 #: A load on a seam that is below this share of the water's pressure is only rounding.
 _ROUNDING = 1e-13
 
@@ -163,43 +159,10 @@ class Rays(FarField):
 
 
 def _rates_under_a_face(pieces: RayPieces) -> Floats:
-    """The rates under an endless face; all zero if none carry its weight.
-
-    Seen from afar, the ground is a fan of wedges about the crest, and the stress in each is linear between the rates on
-    its two rays. A small program finds the rates that carry the greatest factor on the weight.
-    """
+    """The rates along the rays of each piece under an endless face; all zero if none carry its weight."""
     wedges = np.flatnonzero(~pieces.strips & pieces.lowest)
-    count = len(wedges)
     rays = np.vstack([pieces.rays[wedges, 0], pieces.rays[wedges[-1], 1]])
     growth = np.r_[pieces.cohesion_rates[wedges, 0], pieces.cohesion_rates[wedges[-1], 1]]
-
-    program = Program()
-    factor = program.variables(1)
-    # The first ray is level and the last runs down the face, so only those between have a free rate.
-    rates = np.full((count + 1, 3), FIXED)
-    rates[1:-1] = program.variables(count - 1, 3)
-    to_stress = np.tile(np.eye(3), (count + 1, 1, 1))
-    # Along the face only a stress in its own direction can grow, and only if the cohesion does.
-    x, y = rays[-1]
-    to_stress[-1] = np.outer([x * x, y * y, x * y], [1, 0, 0])
-    if growth[-1]:
-        rates[-1, 0] = program.variables(1)[0]
-
-    # Equilibrium in each wedge, times the sine of its angle so that thin ones give no large numbers.
-    sines = cross(rays[:-1], rays[1:])[:, None, None]
-    divergence = pieces.domain.kinematics.force_map(np.linalg.inv(pieces.rays[wedges]).mT) * sines[..., None]
-    weight = pieces.body_forces[wedges, :, None] * sines
-    values = np.dstack([divergence[:, 0] @ to_stress[:-1], divergence[:, 1] @ to_stress[1:], weight])
-    equilibrium = program.constrain("zero", values, np.column_stack([rates[:-1], rates[1:], factor.repeat(count)]))
-    free = rates[:, 0] != FIXED
-    program.apply(pieces.asymptote.stress_form, to_stress[free], rates[free], growth[free])
-    program.constrain("nonneg", -np.ones((1, 1, 1)), factor[None], _MARGIN * LARGEST_FACTOR)
-    program.add_cost(-1.0, factor)
-
-    solution = solve_directly(program)
-    if not solution.found or solution.x[factor[0]] < _LEAST_FACTOR:
-        return np.zeros((len(pieces), 2, 3))
-    solution = project_onto_equations(solution, [equilibrium], rates[rates != FIXED])
-    on_rays = (to_stress @ solution.at(rates)[..., None])[..., 0] / solution.x[factor[0]]
+    on_rays = rates_under_a_face(rays, growth, pieces.body_forces[wedges], pieces.asymptote)
     nearest_ray = np.abs(pieces.rays[:, :, None] - rays).sum(axis=-1).argmin(axis=-1)
     return on_rays[nearest_ray] * pieces.lowest[:, None, None]

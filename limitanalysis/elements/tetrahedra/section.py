@@ -6,6 +6,7 @@ has the shape of Prandtl's field.
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -15,7 +16,7 @@ from geometry.mesh.triangulate import triangulated
 from geometry.plane import Floats, direction, length
 from geometry.profile import REACH
 from limitanalysis.domain.domain import Goal
-from limitanalysis.domain.swept import BESIDE, SweptBox
+from limitanalysis.domain.swept_box import SweptBox
 from limitanalysis.elements.scales import REMOTE_BEDROCK
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.shaking import footing_reach
@@ -24,11 +25,18 @@ from limitanalysis.problem.shaking import footing_reach
 _MARGIN = 1.5
 #: The box's wall lies this many times as far out as the larger extent of shaking.
 _EXTENT_MARGIN = 1.6
+#: The floor lies at least so many of a slope's heights below its crest.
+_SLOPE_DEPTHS = 2.5
 #: The box is at least this deep for its reach.
 _LEAST_DEPTH = 0.4
 #: A rectangle collapses on the scale of the mean of its sides, but no wider than if it were this many times as long.
 _LONGEST = 4.0
 
+#: The lines of a first section are joined on this grid. A coarser one would bend straight lines, and so leave equations
+#: of the stress that all but depend on others.
+_GRID = 2.0**-38
+#: The corners of a mesh of triangles lie within this many tolerances of their true places.
+_ROUNDED = 4
 #: A node that is within this share of its ray's length from a level or a boundary is moved onto it.
 _SNAP = 0.2
 #: A frame's floor is moved onto a level that is within this share of its depth.
@@ -59,9 +67,11 @@ def first_box(problem: Problem, goal: Goal) -> SweptBox:
     profile, corners = problem.profile, problem.section.corners
     size = 2 * math.sqrt(footing.rim * min(footing.half_sides[0], _LONGEST * footing.rim))
     beside, below = (size * each for each in footing_reach(problem))
-    lowest = min(corners[:, 1].min(initial=0.0), *(top for _, top, _ in problem.section.column(BESIDE)))
+    lowest = min(corners[:, 1].min(initial=0.0), *(top for _, top, _ in footing.ground.column(0.0)))
     reach = max(footing.rim + _MARGIN * beside, _EXTENT_MARGIN * np.abs(corners[:, 0]).max(initial=0.0))
     bottom = min(-_MARGIN * below, _MARGIN * lowest, -_LEAST_DEPTH * reach)
+    if math.isfinite(profile.drop):
+        bottom = min(bottom, profile.top - _SLOPE_DEPTHS * profile.drop)
 
     # The stress field may take deep bedrock for more soil, unless that soil would slide, weaken or float for ever.
     # With y up, a cohesion a + b x + c y weakens with depth if c > 0, and soil floats if its body force has y > 0.
@@ -79,9 +89,7 @@ def scaled(box: SweptBox, factor: float) -> SweptBox:
 
 def first_section(box: SweptBox, fan: Fan) -> SimplexMesh:
     """Triangles in (r, y) whose first node is the footing's edge. A region is the band between two levels."""
-    tolerance = box.problem.profile.tolerance
-    changes = (y for y in box.levels if y > box.bottom and abs(y) > tolerance)
-    levels = np.unique([box.top, 0.0, box.bottom, *changes])
+    levels = _levels(box)
     edge = np.array([box.rim, 0.0])
     rings = _fan_nodes(box, fan, levels)
 
@@ -93,7 +101,7 @@ def first_section(box: SweptBox, fan: Fan) -> SimplexMesh:
     lines += _frames(box, rings, levels)
 
     # On a grid, lines that should meet do. The levels and the walls then get their true places back.
-    grid = 2.0 ** round(math.log2(0.1 * tolerance))
+    grid = _GRID
     noded = shapely.union_all([shapely.LineString(each) for each in lines], grid_size=grid)
     mesh = triangulated(shapely.get_parts(shapely.polygonize([noded])))
     r = _snapped(mesh.points[:, 0], np.array([0, box.rim, box.reach]), grid)
@@ -103,6 +111,30 @@ def first_section(box: SweptBox, fan: Fan) -> SimplexMesh:
     in_soil = (centre_r > box.rim) | (centre_y < 0)
     section = SimplexMesh(np.column_stack([r, y]), mesh.cells[in_soil], np.searchsorted(levels, centre_y[in_soil]))
     return numbered_from_the_edge(box.named(section), box.rim)
+
+
+def _levels(box: SweptBox) -> Floats:
+    """The rising y of the floor, the base, the highest ground, and wherever the ground under the centre changes."""
+    tolerance = box.problem.profile.tolerance
+    ends = np.array([box.bottom, 0.0, box.top])
+    changes = [top for _, top, _ in box.ground.column(0.0) if top > box.bottom and np.abs(ends - top).min() > tolerance]
+    return np.unique([*ends, *changes])
+
+
+def fitted_to(box: SweptBox, mesh: SimplexMesh) -> SimplexMesh:
+    """A section of a box, from triangles that fill it but for rounding, up to the ground at the footing's centre."""
+    # The triangles' own unit of length may be far shorter than the problem's.
+    reach = _ROUNDED * box.problem.profile.tolerance * box.rim
+    r = _snapped(mesh.points[:, 0], np.array([0, box.rim, box.reach]), reach)
+    y = _snapped(mesh.points[:, 1], _levels(box), reach)
+    points, cells = np.column_stack([r, y]), mesh.cells
+    if y.max() < box.top:
+        # Higher ground is carved out of a fan of triangles about the top of the footing's side.
+        surface = np.flatnonzero((y == y.max()) & (r >= box.rim))
+        rim = [*surface[np.argsort(r[surface])], len(points) + 1]
+        cells = np.vstack([cells, [(*side, len(points)) for side in pairwise(rim)]])
+        points = np.vstack([points, [(box.rim, box.top), (box.reach, box.top)]])
+    return numbered_from_the_edge(box.named(SimplexMesh(points, cells, np.zeros(len(cells), dtype=int))), box.rim)
 
 
 def numbered_from_the_edge(section: SimplexMesh, rim: float) -> SimplexMesh:
@@ -141,7 +173,7 @@ def _frames(box: SweptBox, rings: Floats, levels: Floats) -> list[Floats]:
 def _fan_nodes(box: SweptBox, fan: Fan, levels: Floats) -> Floats:
     """(rings, rays, 2): the nodes of the fan, from under the footing round to its side or the surface."""
     angles = math.pi / fan.rays * np.arange(fan.rays + 1)
-    if box.top > 0:
+    if box.problem.is_embedded:
         angles = np.r_[angles, np.linspace(math.pi, 1.5 * math.pi, max(fan.rays // 3, 2) + 1)[1:]]
     rays = -direction(angles).round(15)
     radii = fan.size * _prandtl_radii(box, angles)

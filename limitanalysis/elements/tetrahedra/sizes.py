@@ -1,83 +1,86 @@
-"""How fine a solid's first mesh is, and how a larger budget is spent: on degrees, on slices, or on the section."""
+"""How fine a solid's first mesh is, and how a larger budget is spent: on degrees, on slices, or on the section.
+
+A budget is in units of *work*, which are about the seconds that a solve takes on one core of a desktop computer.
+"""
 
 import math
-from dataclasses import replace
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from limitanalysis.domain.swept import Degrees, SweptBox, SweptMesh
-from limitanalysis.elements.bound import Lower, Upper
+from geometry.mesh.simplex import SimplexMesh
+from limitanalysis.domain.kinematics import SOLID
+from limitanalysis.domain.swept import Degrees, SweptMesh
+from limitanalysis.domain.swept_box import SweptBox
 from limitanalysis.elements.scales import WEAK_EDGE, edge_strength_ratio
-from limitanalysis.elements.tetrahedra.adapt import need_of_triangles, section_metric
-from limitanalysis.elements.tetrahedra.section import Fan, first_section, numbered_from_the_edge
-from limitanalysis.elements.triangles.bisect import bisected
+from limitanalysis.elements.tetrahedra.section import Fan, first_section
+from limitanalysis.elements.tetrahedra.stand_in import stress_section, velocity_section
 from limitanalysis.errors import NotApplicable
+from limitanalysis.problem.problem import Problem
 
-#: Degree pays more than cells do, so these come first.
-_DEGREES = (Degrees(1, 2), Degrees(2, 3), Degrees(2, 4), Degrees(3, 4))
-#: A pass takes time, and memory, about as its ``work`` to this power.
-WORK_EXPONENT = 1.35
-#: The most work of a first pass that has more than the least degrees: a few seconds.
-_FIRST_WORK = 4000
-#: The memory of the process before any solve, and the most that a solve may take it to, in GB.
-_IDLE_MEMORY = 0.3
-_MOST_MEMORY = 3.5
-#: The two programs take under so many GB × work to that power. An eighth has few sectors, and so less fill.
-_EIGHTH_MEMORY = 1.8e-6
-_DISC_MEMORY = 2.2e-6
-_RECTANGLE_MEMORY = 3.0e-6
-#: Refinement adds at least this share to the section, and may miss its aim by the second.
-_LEAST_GROWTH = 1.12
-_MISS = 1.1
-#: A step in degree or in slices cannot be taken in part, so it may cost this many times the budget.
-_OVERSHOOT = 1.4
+#: The degrees of a first pass: the higher, if that is no more work than the last figure.
+_LOWEST = Degrees(1, 2)
+_PLAIN = Degrees(2, 3)
+_FIRST_WORK = 2.0
+#: The degrees of the later passes: the higher where the section is already fine, or few slices are needed.
+_USUAL = Degrees(2, 3, cuts=2)
+_HIGH = Degrees(3, 4, cuts=2)
+#: Work grows as the number of cells to this power, since the factor fills in.
+_FILL = 1.25
+#: On pieces the cones cost this many times the work, and cvxpy takes the second figure as long without them.
+_PIECES_WORK = 1.4
+_CVXPY_WORK = 2.5
+#: No solve of more work than this is started, since two such would take more than 4 GB.
+_MOST_WORK = 130.0
+#: A mesh that was planned for that much may come out at up to this many times as much.
+_MISS = 1.3
 
-#: The rays of the first fan. Half the ground has the most sectors, and so can afford the fewest.
+#: The rays of the first fan. Half the ground has more sectors, and so can afford fewer.
 _RAYS = 8
 _RAYS_OF_A_HALF = 6
-#: A ring's share of the rays: where the stress must fall to nothing, and under moment; and under a central load.
+#: A ring's share of the rays, where the stress must fall to nothing at the footing's edge.
 _NEAR_RING = 0.4
-_MIDDLE_RING = 0.55
-#: A section with no more triangles than this gains most from a ring, if that multiplies them by the second figure.
-_BARE_FAN = 22
-_RING_GROWTH = 1.3
 #: The smallest fan, over that under a central vertical load. A smaller one needs many more triangles around it.
 _LEAST_FAN = 0.5
-
-#: Above this friction angle the degree of the velocity matters before the slices do.
-_FRICTIONAL = 10.0
-#: A frictional soil gets the highest degrees only once its section has this many triangles.
-_TRIANGLES_BEFORE_DEGREE = 50
-#: A rectangle gets two more slices for every so many triangles. Friction needs the finer section, and with a coarse one
-#: more slices only stiffen the velocity field.
-_TRIANGLES_PER_STEP = 45
-_FRICTIONAL_TRIANGLES_PER_STEP = 70
-#: With √(this / gap) slices, the polygon within a disc makes about an eighth of the gap.
-_POLYGON_SHARE = 6.0
-#: A disc gets at most one more slice for every so many triangles, and no more than the second figure in all.
-_TRIANGLES_PER_SLICE = 6
-_MOST_DISC_SLICES = 10
+#: The fewest and most triangles of a section, and the most sectors to a quarter.
+_FEWEST_TRIANGLES = 45
+_MOST_TRIANGLES = 1000
+_MOST_SLICES = 16
+#: The higher degrees pay once they can have a section of so many triangles.
+_TRIANGLES_BEFORE_DEGREE = 110
 
 
-def work(layout: SweptMesh) -> int:
-    """The number of points at which the two programs impose the strength."""
-    degrees = layout.degrees
-    stress_points = math.comb(degrees.stress + 3, 3)
-    raised_points = math.comb(degrees.stress + degrees.stress_raise + 3, 3) - stress_points
-    rate_points = math.comb(degrees.velocity + 2, 3)
-    # The points of a raised degree bring no unknowns, and cost about a third as much.
-    return len(layout) * (stress_points + raised_points // 3 + rate_points)
+@dataclass(frozen=True)
+class Field:
+    """What the mesh of one of the two bounds costs, and what it needs."""
+
+    is_stress: bool
+    #: The work of a thousand tetrahedra, by the field's degree.
+    work_by_degree: dict[int, float]
+    #: A quarter of a rectangle gets one more slice for every so many triangles.
+    triangles_per_slice: float
+    section: Callable[[SweptBox, int], SimplexMesh | None]
+
+    def work(self, box: SweptBox, cells: float, degrees: Degrees) -> float:
+        """The work of solving for this field on so many tetrahedra."""
+        work = self.work_by_degree[degrees.stress if self.is_stress else degrees.velocity] * (cells / 1000) ** _FILL
+        if not suits_own_solver(box.problem):
+            return _CVXPY_WORK * work
+        return work * _PIECES_WORK if degrees.cuts > 1 else work
+
+    def work_of(self, layout: SweptMesh) -> float:
+        """The work of solving for this field on a layout."""
+        domain = layout.stress_domain if self.is_stress else layout.velocity_domain
+        return self.work(layout.box, int(domain.mesh.bounded.sum()), layout.degrees)
 
 
-def _memory_factor(box: SweptBox) -> float:
-    if box.copies >= 8:
-        return _EIGHTH_MEMORY
-    return _DISC_MEMORY if box.is_round else _RECTANGLE_MEMORY
+STRESS = Field(True, {1: 2.5, 2: 12.0, 3: 45.0}, 40, stress_section)
+VELOCITY = Field(False, {2: 4.0, 3: 10.0, 4: 35.0}, 25, velocity_section)
 
 
-def memory(layout: SweptMesh) -> float:
-    """About the most memory that solving a mesh could take, in GB."""
-    return _IDLE_MEMORY + _memory_factor(layout.box) * work(layout) ** WORK_EXPONENT
+def suits_own_solver(problem: Problem) -> bool:
+    """Whether the project's own solver can take a problem. It has no power cones, which rock needs."""
+    return all(rows.cone != "power" for each in problem.strengths for rows in SOLID.stress_form(each).rows)
 
 
 def _first_fan(box: SweptBox) -> Fan:
@@ -86,84 +89,62 @@ def _first_fan(box: SweptBox) -> Fan:
     size = 1.0
     if not problem.is_embedded:
         # On the surface, a collapse shrinks with the effective width and with the load's inclination.
-        shear, _, eccentricity = np.abs(problem.load).tolist()
-        size = max(max(1 - 2 * eccentricity, 0) * (1 - shear), _LEAST_FAN)
+        shear = math.hypot(problem.load[0], problem.load_across[0])
+        eccentricity = math.hypot(problem.load[2] / box.half_sides[0], problem.load_across[1] / box.half_sides[1])
+        size = max(max(1 - eccentricity, 0) * (1 - shear), _LEAST_FAN)
     rings = (_NEAR_RING,) if edge_strength_ratio(problem) < WEAK_EDGE else ()
-    return Fan(_RAYS_OF_A_HALF if box.copies == 2 else _RAYS, rings, size)
+    return Fan(_RAYS_OF_A_HALF if box.copies <= 2 else _RAYS, rings, size)
 
 
 def first_mesh(box: SweptBox) -> SweptMesh:
-    """A mesh that is solved in seconds, if the layers allow. Raises ``NotApplicable`` if it would not fit in memory."""
+    """A mesh that is solved in seconds, if the ground allows. Raises ``NotApplicable`` if it would be too large."""
     fan = _first_fan(box)
-    layout = SweptMesh(box, first_section(box, fan), 2, _DEGREES[1])
+    layout = SweptMesh(box, first_section(box, fan), 2, _PLAIN)
     # A linear stress carries nothing under a polygon on bare sand, so there the higher degrees are worth their time.
-    needs_degree = box.is_round and bool(fan.rings) and memory(layout) <= _MOST_MEMORY
-    if work(layout) > _FIRST_WORK and not needs_degree:
-        layout = replace(layout, degrees=_DEGREES[0])
-    if memory(layout) > _MOST_MEMORY:
+    work = STRESS.work_of(layout)
+    needs_degree = box.is_round and bool(fan.rings) and work <= _MOST_WORK
+    if work > _FIRST_WORK and not needs_degree:
+        layout = replace(layout, degrees=_LOWEST)
+    if STRESS.work_of(layout) > _MOST_WORK:
         raise NotApplicable(
-            f"soil has {len(box.problem.case.soil)} layers, which need {len(layout)} tetrahedra and more than "
-            f"{_MOST_MEMORY:g} GB: give fewer"
+            f"the ground's {len(box.problem.case.soil)} soils and its lines need {len(layout)} tetrahedra, and more "
+            "than 4 GB: give fewer layers or points"
         )
     return layout
 
 
-def refined(layout: SweptMesh, upper: Upper | None, lower: Lower | None, growth: float) -> SweptMesh:
-    """A mesh with about ``growth`` times the work; or the same one, if none that is finer would fit in memory."""
-    fitting = ((_MOST_MEMORY - _IDLE_MEMORY) / _memory_factor(layout.box)) ** (1 / WORK_EXPONENT)
-    # A step that adds no tetrahedra comes with a finer section, which needs room too.
-    most = fitting / (_MISS * _LEAST_GROWTH)
-    budget = min(growth * work(layout), most)
-    gap = 1 - lower.value / upper.value if upper and lower and 0 < lower.value < upper.value else 1.0
+def within(field: Field, last: SweptMesh, budget: float) -> SweptMesh:
+    """The best mesh for a field that is about a ``budget`` of work; or the ``last``, if there is none that is finer."""
+    box = last.box
+    budget = min(budget, _MOST_WORK)
+    # Cutting the ground adds cells, about as many for each one as it did before.
+    cutting = max(len(last) / _cells(box, len(last.section), last.slices), 1.0)
 
-    finer = layout
-    step = _best_step(finer, gap)
-    while step is not None and work(step) <= min(_OVERSHOOT * budget if finer is layout else budget, most):
-        finer = step
-        step = _best_step(finer, gap)
+    def triangles_for(degrees: Degrees) -> int:
+        counts = range(_FEWEST_TRIANGLES, _MOST_TRIANGLES)
+        works = [field.work(box, cutting * _cells(box, each, _slices(field, box, each)), degrees) for each in counts]
+        return counts[max(bisect_right(works, budget) - 1, 0)]
 
-    if len(finer) == len(layout):
-        share = max(budget / work(layout), _LEAST_GROWTH) if finer is layout else _LEAST_GROWTH
-        need = need_of_triangles(layout, upper, lower)
-        count = round(share * len(layout.section))
-        section = bisected(layout.section, np.array([0]), need, section_metric(layout, upper), count)
-        finer = replace(finer, section=numbered_from_the_edge(section, layout.box.rim))
-    return finer if memory(finer) <= _MOST_MEMORY else layout
+    degrees = _HIGH if triangles_for(_HIGH) >= _TRIANGLES_BEFORE_DEGREE else _USUAL
+    triangles = triangles_for(degrees)
+    if not suits_own_solver(box.problem):
+        degrees = replace(degrees, cuts=1)
+    section = field.section(box, triangles)
+    layout = SweptMesh(box, last.section if section is None else section, _slices(field, box, triangles), degrees)
+    return layout if field.work_of(layout) <= _MISS * _MOST_WORK else last
 
 
-def _best_step(layout: SweptMesh, gap: float) -> SweptMesh | None:
-    """The next change that gains more for its cost than refining the section does, if there is one."""
-    box, triangles = layout.box, len(layout.section)
-    rank = _DEGREES.index(replace(layout.degrees, stress_raise=0))
-    higher = replace(layout, degrees=_DEGREES[min(rank + 1, len(_DEGREES) - 1)])
-    frictional = box.problem.strength(box.problem.base_zone).friction_angle > _FRICTIONAL
-    if rank == 0:
-        return higher
-    if triangles <= _BARE_FAN:
-        ring = _NEAR_RING if box.copies == 2 else _MIDDLE_RING
-        ringed = first_section(box, replace(_first_fan(box), rings=(ring,)))
-        if len(ringed) > _RING_GROWTH * triangles:
-            return replace(layout, section=ringed)
-    if frictional and rank == 1:
-        return higher
-    if layout.slices < _wanted_slices(layout, gap, frictional=frictional):
-        return replace(layout, slices=layout.slices + (2 if box.copies == 8 else 1))
-    if box.is_round and box.copies == 2:
-        # Half a disc has so many sectors that a higher degree costs more than it gains.
-        raised = replace(layout, degrees=replace(layout.degrees, stress_raise=1))
-        return None if layout.degrees.stress_raise else raised
-    if rank < len(_DEGREES) - 1 and (not frictional or triangles > _TRIANGLES_BEFORE_DEGREE):
-        return higher
-    return None
-
-
-def _wanted_slices(layout: SweptMesh, gap: float, *, frictional: bool) -> int:
-    """The slices to a quarter that suit a section of this size. A disc under a central load has one sector anyway."""
-    box, triangles = layout.box, len(layout.section)
-    if box.is_round and box.copies > 2:
-        return 0
+def _slices(field: Field, box: SweptBox, triangles: int) -> int:
+    """The sectors to a quarter that suit a section of this size."""
+    slices = max(round(triangles / field.triangles_per_slice), 2)
     if box.is_round:
-        return min(math.ceil(math.sqrt(_POLYGON_SHARE / gap)), 2 + triangles // _TRIANGLES_PER_SLICE, _MOST_DISC_SLICES)
-    if frictional:
-        return 2 + 2 * (triangles // _FRICTIONAL_TRIANGLES_PER_STEP)
-    return 4 + 2 * (triangles // _TRIANGLES_PER_STEP)
+        slices += 2
+    if box.copies == 8:
+        slices += slices % 2
+    return min(slices, _MOST_SLICES)
+
+
+def _cells(box: SweptBox, triangles: int, slices: int) -> float:
+    """About how many tetrahedra a section sweeps. A disc under a central load has one sector, whatever its slices."""
+    sectors = 1.0 if box.is_round and box.copies > 2 else 4 * slices / box.copies
+    return 3 * triangles * sectors

@@ -7,6 +7,7 @@ A triangle's *need* is its share of a bound's error. The weights here affect onl
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from geometry.mesh.remesh import remeshed
 from geometry.mesh.simplex import SimplexMesh
 from geometry.mesh.triangulate import Locator, side_vectors
 from geometry.plane import Floats, length
-from limitanalysis.domain.section import SectionMesh
+from limitanalysis.domain.domain import Domain
+from limitanalysis.domain.section import Box, SectionMesh
 from limitanalysis.elements.bound import Lower, Upper, deformation_shares, flow_shares, outflow_shares, shares
 from limitanalysis.elements.triangles.bisect import bisected
 
@@ -36,7 +38,7 @@ _VELOCITY_ISOTROPY = 0.01
 _STRESS_VARIATION = 0.05
 _VELOCITY_TURNING = 0.4
 
-#: The fewest and most triangles that may take the place of one, in a new mesh for the velocity.
+#: The fewest and most triangles that may take the place of one, in a new mesh.
 _COARSEST = 0.1
 _FINEST = 12.0
 #: The power of a triangle's squared size as which the velocity's error per area falls.
@@ -57,37 +59,58 @@ _TINY = 1e-100
 def for_stress(layout: SectionMesh, lower: Lower | None, count: int) -> SectionMesh:
     """A finer mesh of about ``count`` triangles. None is taken away: the stress needs some that show no error."""
     mesh = layout.mesh
-    metric = np.tile(_STRESS_ISOTROPY * np.eye(2), (len(mesh), 1, 1))
+    metric: Floats = np.tile(_STRESS_ISOTROPY * np.eye(2), (len(mesh), 1, 1))
     need: Floats = np.ones(len(mesh))
     if lower:
         need = _with_neighbours(mesh, _stress_need(lower))
-        stress = _true_stress(lower)
-        flow = lower.domain.kinematics.as_tensor(lower.multipliers.conjugate)
-        metric += _turning(mesh, stress, flow) + _STRESS_VARIATION * _variation(mesh, stress)
+        metric = _stress_metric(lower)
     return replace(layout, mesh=bisected(mesh, layout.apexes, need, metric, count))
 
 
-def for_velocity(layout: SectionMesh, upper: Upper, lower: Lower | None, count: int) -> SectionMesh:
-    """A new mesh of a layout's box, with about ``count`` triangles of equal error, from an earlier mesh's field.
+def _stress_metric(lower: Lower) -> Floats:
+    """(triangles, 2, 2): a metric in which an edge is long if the principal directions turn along it."""
+    mesh, stress = lower.domain.mesh, _true_stress(lower)
+    flow = lower.domain.kinematics.as_tensor(lower.multipliers.conjugate)
+    return _STRESS_ISOTROPY * np.eye(2) + _turning(mesh, stress, flow) + _STRESS_VARIATION * _variation(mesh, stress)
 
-    Ground at rest gives most of its own triangles away.
-    """
+
+class Wanted(NamedTuple):
+    """What a field asks of a new mesh, in each triangle of its own."""
+
+    shares: Floats  #: the share of the new triangles that should lie there
+    shapes: Floats  #: (triangles, 2, 2): a metric with a determinant of one, in which they should be equilateral
+
+
+def wanted_by_stress(lower: Lower) -> Wanted:
+    """The mesh on which a stress field would have an even error. Halving an error takes about twice the triangles."""
+    need = _with_neighbours(lower.domain.mesh, _stress_need(lower)) + _TINY
+    return Wanted(shares(np.sqrt(need)), _unit_determinant(_stress_metric(lower)))
+
+
+def wanted_by_velocity(upper: Upper, lower: Lower | None) -> Wanted:
+    """The mesh on which a velocity field would have an even error. Ground at rest gives most of its triangles away."""
     mesh, rates = upper.domain.mesh, upper.checked.rates
     turning = _turning(mesh, upper.domain.kinematics.as_tensor(rates), upper.multipliers.conjugate)
-    shapes = _VELOCITY_ISOTROPY * np.eye(2) + _variation(mesh, rates) + _VELOCITY_TURNING * turning
-    # With a determinant of one, a metric gives a triangle's shape and leaves its size to the counts.
-    shapes /= np.sqrt(np.linalg.det(shapes))[:, None, None]
-
+    shapes = _unit_determinant(_VELOCITY_ISOTROPY * np.eye(2) + _variation(mesh, rates) + _VELOCITY_TURNING * turning)
     sides = side_vectors(mesh.corners)
     squared_sizes = ((sides @ shapes) * sides).sum(axis=(1, 2))
     need = _with_neighbours(mesh, _velocity_need(upper, lower)) + _TINY
     error_constants = need / mesh.cell_sizes / squared_sizes**_ORDER
-    counts = shares(mesh.cell_sizes * error_constants ** (1 / (1 + _ORDER)))
+    return Wanted(shares(mesh.cell_sizes * error_constants ** (1 / (1 + _ORDER))), shapes)
+
+
+def _unit_determinant(metric: Floats) -> Floats:
+    """A metric that gives a triangle's shape, and leaves its size to the counts."""
+    return metric / np.sqrt(np.linalg.det(metric))[:, None, None]
+
+
+def made_anew(box: Box, domain: Domain, wanted: Wanted, count: int) -> SectionMesh:
+    """A new mesh of a box with about ``count`` triangles, as a field on an earlier domain wants it."""
     scale = float(count)
     for _ in range(_SCALINGS):
-        scale *= _ASKED_SHARE * count / np.clip(scale * counts, _COARSEST, _FINEST).sum()
-    new_mesh, apexes = remeshed(mesh, upper.domain.apexes, np.clip(scale * counts, _COARSEST, _FINEST), shapes)
-    return SectionMesh(layout.box, new_mesh, apexes)
+        scale *= _ASKED_SHARE * count / np.clip(scale * wanted.shares, _COARSEST, _FINEST).sum()
+    counts = np.clip(scale * wanted.shares, _COARSEST, _FINEST)
+    return SectionMesh(box, *remeshed(domain.mesh, domain.apexes, counts, wanted.shapes))
 
 
 def _stress_need(lower: Lower) -> Floats:

@@ -15,7 +15,7 @@ from limitanalysis.elements.engine import Pass, idle_cells
 from limitanalysis.elements.passes import Recipe
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles import memory
-from limitanalysis.elements.triangles.adapt import for_stress, for_velocity
+from limitanalysis.elements.triangles.adapt import for_stress, made_anew, wanted_by_velocity
 from limitanalysis.elements.triangles.first_mesh import first_box, meshed, scaled
 from limitanalysis.errors import NotApplicable
 from limitanalysis.problem.problem import Problem
@@ -85,11 +85,16 @@ class Triangles:
         """The lower bound's next mesh."""
         return for_stress(last.layout, last.lower, count)
 
+    def work(self, layout: SectionMesh) -> float:
+        """The number of triangles."""
+        return len(layout)
+
     def for_upper(self, layout: SectionMesh, before: Pass[SectionMesh]) -> SectionMesh:
         """A mesh for the velocity alone, with as many triangles as the stress has, made from its last field."""
         if before.upper is None:
             return layout
-        return for_velocity(layout, before.upper, before.lower, len(layout) - idle_cells(layout))
+        wanted = wanted_by_velocity(before.upper, before.lower)
+        return made_anew(layout.box, before.upper.domain, wanted, len(layout) - idle_cells(layout))
 
     def lower_recipe(self, layout: SectionMesh, allowance: float) -> Recipe:
         """How to solve for a stress field."""

@@ -1,0 +1,182 @@
+"""Tetrahedra for a pad on a slope or a surveyed section: a level sweep, out of which the ground is carved.
+
+Every line of the section is a plane along z. The sweep is cut along each, the air and the rock are taken away, and the
+nodes that the cuts have left without need are removed.
+"""
+
+import math
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import shapely
+
+from geometry.mesh.collapse import collapsed
+from geometry.mesh.cut import cut_along, with_directions
+from geometry.mesh.simplex import SimplexMesh
+from geometry.mesh.sweep import Plan
+from geometry.plane import Flags, Floats, direction, length
+from geometry.profile import REACH
+from geometry.survey import heights
+from limitanalysis.domain.bare import BareGround
+from limitanalysis.domain.solid import edge_of_the_base
+from limitanalysis.domain.swept_box import SweptBox
+
+#: A facet lies on a line of the section if it is within this many of the profile's tolerances.
+_ON_THE_LINE = 5
+#: A corner of the surface gets a fan if it bends by more than this, in degrees.
+_SHARP = 8.0
+#: The widest angle in a fan at the surface, in degrees.
+_FAN_ANGLE = 70.0
+#: Within this many times the footing's ``rim`` the sweep is fine enough, and keeps a fan's rays only at their corner.
+_FINE_REGION = 4.0
+#: The line under the end of a surcharge goes down this many widths.
+_SHORT_LINE = 0.5
+#: The angles of the endless directions between level and straight down, in degrees. The stress must pass between them
+#: from that under the crest to that under the toe. Under an endless face they carry the weight too, and are closer.
+_FAR_ANGLES = (30.0, 60.0)
+_FACE_WEDGES = 8
+
+
+def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> SimplexMesh:
+    """The part of a level sweep that is soil, with faces along every line of the ground; and with fans if asked."""
+    ground, tolerance = box.ground, box.problem.profile.tolerance
+    swept_nodes = len(mesh.points)
+    mesh = replace(mesh, boundaries={})
+    if with_fans and ground.face is not None:
+        mesh = _with_square_ends(mesh, box, ground.face)
+    for ends in pairwise(ground.surface):
+        mesh = cut_along(mesh, np.array(ends), tolerance)
+    for ends in ground.borders:
+        mesh = cut_along(mesh, ends, tolerance)
+    mesh = mesh.only(shapely.contains_xy(ground.soil, mesh.centres[:, :2]))
+
+    rays = _fans(box) if with_fans else _under_surcharges(ground)
+    for ends in rays:
+        mesh = cut_along(mesh, ends, tolerance)
+    if with_fans:
+        mesh = with_directions(mesh, _far_directions(ground))
+
+    materials = ground.materials[ground.zone_at(mesh.centres)][mesh.neighbours]
+    kept = ~mesh.inner | (materials[:, 0] != materials[:, 1]) | _needed_of_rays(mesh, box, rays)
+    kept |= mesh.bounded_facets & ~mesh.bounded[mesh.neighbours].all(axis=1)
+    if box.is_round:
+        kept |= _about_a_curved_side(mesh, box)
+    # The nodes about which the endless ground fans out stay too.
+    in_plane = ~mesh.is_point & mesh.points[:, :2].any(axis=1)
+    fixed = np.r_[
+        edge_of_the_base(mesh, plan, box.rim, tolerance), mesh.cells[in_plane[mesh.cells].sum(axis=1) > 1].ravel()
+    ]
+    return named_by_place(collapsed(mesh, kept, fixed, swept_nodes, tolerance), box, plan)
+
+
+def _about_a_curved_side(mesh: SimplexMesh, box: SweptBox) -> Flags:
+    """The facets that keep each cell beside a circle's polygon within one sector, and above the true base."""
+    tolerance = box.problem.profile.tolerance
+    corners = mesh.near_facet_corners
+    is_near = (box.radii(corners) <= box.rim + tolerance).any(axis=1) & (corners[..., 1] >= -tolerance).all(axis=1)
+    on_the_base = (corners[..., 1] <= tolerance).all(axis=1)
+    # A slice is upright, and its plane passes through the origin.
+    from_origin = np.abs((mesh.normals * corners[:, 0]).sum(axis=1))
+    in_a_slice = (np.abs(mesh.normals[:, 1]) <= tolerance) & (from_origin <= tolerance)
+    return is_near & (on_the_base | in_a_slice)
+
+
+def _with_square_ends(mesh: SimplexMesh, box: SweptBox, face: Floats) -> SimplexMesh:
+    """Cut a sweep at each end of the box, and no nearer than where an endless face meets the floor.
+
+    The wedges under such a face have rates of their own. They are in equilibrium only if their edges run along z.
+    """
+    profile = box.problem.profile
+    x = mesh.points[mesh.is_point, 0]
+    at_the_floor = profile.crest[0] + (box.bottom - profile.crest[1]) * face[0] / face[1]
+    for end in (x.min(), max(x.max(), at_the_floor)):
+        mesh = cut_along(mesh, np.array([(end, box.top + 1), (end, -REACH)]), profile.tolerance)
+    return mesh
+
+
+def named_by_place(mesh: SimplexMesh, box: SweptBox, plan: Plan) -> SimplexMesh:
+    """A mesh with its boundaries ``contact``, ``surface`` and ``bedrock``, by where its outer facets lie."""
+    profile, ground = box.problem.profile, box.ground
+    slack = _ON_THE_LINE * profile.tolerance
+    outer = ~mesh.inner & mesh.is_point[mesh.facets].any(axis=1)
+    on_footing = mesh.is_point & (plan.beyond(mesh.points, box.rim) <= slack) & (mesh.points[:, 1] >= -slack)
+    contact = outer & on_footing[mesh.facets].all(axis=1)
+    surface = outer & ~contact & _on_lines(mesh, np.array(list(pairwise(ground.surface))), profile.tolerance)
+    outline = ground.section.outline
+    bedrock = outer & _on_lines(mesh, outline.ends[outline.boundaries["bedrock"]], profile.tolerance)
+    names = {"contact": contact, "surface": surface, "bedrock": bedrock}
+    return replace(mesh, boundaries={name: mesh.facets[these] for name, these in names.items()})
+
+
+def _on_lines(mesh: SimplexMesh, lines: Floats, tolerance: float) -> Flags:
+    """The facets that lie along z on some lines (n, 2, 2) of the section."""
+    corners = mesh.near_facet_corners[..., :2]
+    probes = shapely.points(np.concatenate([corners, corners.mean(axis=1, keepdims=True)], axis=1))
+    drawn = shapely.multilinestrings(lines)
+    shapely.prepare(drawn)
+    is_upright_in_z = np.abs(mesh.normals[:, 2]) < 0.5
+    return is_upright_in_z & shapely.dwithin(drawn, probes, _ON_THE_LINE * tolerance).all(axis=1)
+
+
+def _needed_of_rays(mesh: SimplexMesh, box: SweptBox, rays: Floats) -> Flags:
+    """The facets along some rays (n, 2, 2), but for those about the footing that do not touch the start of one."""
+    tolerance = box.problem.profile.tolerance
+    to_starts = length(mesh.points[:, None, :2] - rays[:, 0]).min(axis=1, initial=np.inf)
+    is_far = (box.radii(mesh.points) > _FINE_REGION * box.rim) | (mesh.points[:, 1] < -_FINE_REGION * box.rim)
+    needs_ray = ~mesh.is_point | is_far | (to_starts <= _ON_THE_LINE * tolerance)
+    return _on_lines(mesh, rays, tolerance) & needs_ray[mesh.facets].any(axis=1)
+
+
+def _under_surcharges(ground: BareGround) -> Floats:
+    """(n, 2, 2): a short line down from each point of the surface at which a surcharge's pressure changes its law."""
+    x = np.array(ground.section.survey.marks)
+    starts = np.column_stack([x, heights(ground.surface, x)])
+    return np.stack([starts, starts - [0.0, _SHORT_LINE]], axis=1)
+
+
+def _fans(box: SweptBox) -> Floats:
+    """(n, 2, 2): rays into the soil from each point of the surface where it bends, or where its loads change.
+
+    No stress can turn such a corner within one cell, and under bare sand none can within two.
+    """
+    problem, ground = box.problem, box.ground
+    outline = ground.section.outline
+    on_surface = outline.boundaries["surface"]
+    ends = outline.ends[on_surface]
+    zones = ground.zones[outline.zones[on_surface]]
+    # A side has the soil on its left, so it runs towards −x and ends where the next one starts.
+    starting_at = {tuple(start): number for number, start in enumerate(ends[:, 0].tolist())}
+    marks = np.array(ground.section.survey.marks)
+
+    rays = [_under_surcharges(ground)]
+    for before, (start, corner) in enumerate(ends):
+        after = starting_at.get(tuple(corner.tolist()))
+        if after is None or not (length(ground.section.corners - corner) == 0).any():
+            continue
+        first = math.atan2(*(ends[after, 1] - corner)[::-1])
+        angle = (math.atan2(*(start - corner)[::-1]) - first) % (2 * math.pi)
+        is_bent = abs(math.degrees(angle) - 180) > _SHARP
+        is_marked = (np.abs(marks - corner[0]) <= _ON_THE_LINE * problem.profile.tolerance).any()
+        if is_bent or is_marked or problem.kh[zones[before]] != problem.kh[zones[after]]:
+            wedges = math.ceil(math.degrees(angle) / _FAN_ANGLE)
+            headings = direction(first + angle * np.arange(1, wedges) / wedges)
+            walls = np.column_stack([np.copysign(box.reach, headings[:, 0]), np.full(len(headings), box.bottom)])
+            with np.errstate(divide="ignore"):
+                reaches = np.abs((walls - corner) / headings).min(axis=1, keepdims=True)
+            tips = corner + reaches * headings
+            rays.append(np.stack([np.broadcast_to(corner, tips.shape), tips], axis=1))
+    return np.concatenate(rays)
+
+
+def _far_directions(ground: BareGround) -> Floats:
+    """(n, 2): the unit vectors (x, y) into which the endless ground under the box fans out."""
+    if ground.face is None:
+        rightwards = direction(-np.radians(_FAR_ANGLES))
+        return np.vstack([rightwards, rightwards * [-1, 1]])
+    face = math.atan2(ground.face[1], ground.face[0])
+    down = -math.pi / 2
+    step = (math.pi + face) / _FACE_WEDGES
+    to_the_left = np.linspace(down, -math.pi, math.ceil(math.pi / 2 / step) + 1)[1:-1]
+    to_the_right = np.linspace(down, face, math.ceil((face - down) / step) + 1)[1:-1]
+    return direction(np.r_[to_the_left, to_the_right])
