@@ -59,8 +59,6 @@ def checked_trials(content: Mapping[str, Any], archive: Archive, case_of: TrialC
         evidence = Evidence()
         for entry in entries:
             evidence.read(entry, archive, case, of_ground_alone=is_ground_alone)
-        if not entries:
-            evidence.missing = f"the trial at {value:g} has no field"
         add_statics = with_statics_of_ground_alone if is_ground_alone else with_statics
         found.append(CheckedTrial(search, value, case, evidence, add_statics(Proof.of(evidence.proofs), case)))
     return found
