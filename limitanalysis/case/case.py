@@ -209,11 +209,7 @@ class Case(BaseModel):
             keys.append("load.inclination" if self.load.horizontal is None else "load.horizontal")
         if footing.rotation and (held_moment or self.static_lever):
             keys.append("load.eccentricity" if self.load.moment is None else "load.moment")
-        for key in self.load.across:
-            # A footing that is kept level passes a moment to whatever keeps it so, but it may still twist.
-            if footing.rotation or key != "moment_across":
-                keys.append(f"load.{key}")
-        return keys
+        return keys + [f"load.{key}" for key in self.load.across]
 
     @property
     def needs_three_dimensions(self) -> bool:

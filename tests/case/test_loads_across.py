@@ -39,6 +39,7 @@ def test_a_load_across_needs_the_vertical_force_unless_it_is_held(key):
 def test_a_load_across_breaks_the_symmetry_and_the_methods_for_a_disc_refuse_it(key):
     case = la.Case(CIRCLE, CLAY, load={"vertical": 100, key: 5})
     assert case.asymmetries == [f"load.{key}"]
+    assert case.with_values(rotation=False).needs_three_dimensions
     assert not Problem.of(case).is_symmetric
     for method in METHODS:
         if method.shape == "circle":
