@@ -10,10 +10,8 @@ from dataclasses import dataclass
 from limitanalysis.results.answer import Answer
 from limitanalysis.settings import Settings
 
-#: A solve finishes a first mesh for the greatest load, and again for the least.
-_FIRST_MESHES = 2
-#: The seconds that a first mesh of tetrahedra is taken to need, until one has been timed.
-_UNTIMED_SOLID = 2.0
+#: The seconds that a solve on tetrahedra is taken to need at the least, until one has been timed.
+_UNTIMED_SOLID = 4.0
 
 
 class OutOfTime(Exception):
@@ -24,7 +22,7 @@ class OutOfTime(Exception):
 class Budget:
     """How long the solves of one study take at the least, judged by the latest."""
 
-    first_mesh_seconds: float = 0.0
+    least_seconds: float = 0.0  #: how long a solve takes if it has no time at all
     is_timed: bool = False  #: whether any solve has had a mesh yet
 
     @classmethod
@@ -33,12 +31,21 @@ class Budget:
         return cls(_UNTIMED_SOLID)
 
     def learn(self, answers: Iterable[Answer]) -> None:
-        """Note how long a solve took to finish its first mesh, if it had one."""
+        """Note how long a solve took to finish its first mesh, if it had one.
+
+        A solve has one first mesh for the greatest load and another for the least. The second is left out of account
+        for a pad that is known to need no load, since there it would cost whole trials.
+        """
         for answer in answers:
-            if answer.details.refinements:
-                self.first_mesh_seconds = answer.details.refinements[0].seconds
-                self.is_timed = True
+            details = answer.details
+            if not details.refinements:
+                continue
+            first = details.refinements[0]
+            needs_no_load = details.least is not None and details.least.upper == 0
+            meshes = 1 if first.tetrahedra and needs_no_load else 2
+            self.least_seconds = meshes * first.seconds
+            self.is_timed = True
 
     def allows_a_solve(self, settings: Settings) -> bool:
         """Whether another solve is likely to finish within the time that these settings have left."""
-        return settings.remaining > _FIRST_MESHES * self.first_mesh_seconds
+        return settings.remaining > self.least_seconds

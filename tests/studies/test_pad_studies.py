@@ -55,6 +55,12 @@ def test_safety_keeps_its_time_limit(monkeypatch, limit):
     assert any("as the verdict needs" in warning for warning in found.warnings) == (limit < 18)
 
 
+def test_a_pad_that_needs_no_least_load_has_time_for_more_trials(monkeypatch):
+    solids = FakeSolids(monkeypatch, 6.0, needs_a_load=False)
+    assert la.safety(SHAKEN, time_limit=20).stands
+    assert solids.now <= 20
+
+
 @pytest.mark.parametrize("limit", [10, 20, 60])
 def test_the_factor_on_shear_keeps_the_time_limit(monkeypatch, limit):
     solids = FakeSolids(monkeypatch, 3.0)

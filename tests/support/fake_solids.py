@@ -24,12 +24,14 @@ CLAY = {"cohesion": 50.0}
 
 
 class FakeSolids:
-    """Takes the place of every method. A solve lasts for its time limit, but no less than two first meshes."""
+    """Takes the place of every method. A solve lasts for its time limit, but no less than its first meshes."""
 
-    def __init__(self, monkeypatch, first_mesh_seconds):
+    def __init__(self, monkeypatch, first_mesh_seconds, needs_a_load=True):
         self.now = 0.0
         self.cases = []
         self.first_mesh_seconds = first_mesh_seconds
+        self.least = LeastPressure(0.0, 1e-6 if needs_a_load else 0.0)
+        self.first_meshes = 2 if needs_a_load else 1
         make_settings = Settings.__init__
 
         def started_now(settings, *args, **given):
@@ -41,7 +43,7 @@ class FakeSolids:
 
     def solve(self, case, settings):
         self.cases.append(case)
-        self.now += max(settings.remaining, 2 * self.first_mesh_seconds)
+        self.now += max(settings.remaining, self.first_meshes * self.first_mesh_seconds)
         problem = Problem.of(case)
         working = np.r_[case.shear_and_moment(VERTICAL / 2), case.load.across_at(VERTICAL / 2)]
         shear, tipping, across, tipping_across, twist = np.sign(working) / SIDEWAYS
@@ -58,7 +60,7 @@ class FakeSolids:
             return [la.Answer("bounds", "upper", 0.0, status, field=field)]
         lower = upper / 1.04
         first = Refinement(self.first_mesh_seconds, lower, upper, tetrahedra=1)
-        details = Details(least=LeastPressure(0.0, 0.0), refinements=(first,))
+        details = Details(least=self.least, refinements=(first,))
         return [
             la.Answer("bounds", "lower", lower, details=details),
             la.Answer("bounds", "upper", upper, details=details, field=field),
