@@ -8,6 +8,7 @@ from matplotlib.colors import ListedColormap
 SOILS = ("#efe3c8", "#dcc9a3", "#e6d9cf", "#cfc3a5", "#dfe0c3", "#e3c4ad")
 INK = "#333333"
 WATER = "#2f7fc1"
+ROCK = "#dddddd"
 FOOTING = "#9aa0a6"
 #: A load that grows to collapse, and the ground's own loads.
 LOAD = "#b3261e"

@@ -52,12 +52,12 @@ def draw_dimensions(axes: Axes, case: Case) -> None:
     for depth in depths:
         x = left + step * depth.steps
         text = f"{depth.name} {depth.end - depth.start:g} {case.unit_system.length}".strip()
-        _dimension(axes, (x, case.profile.top - depth.start), (x, case.profile.top - depth.end), text, depth.colour)
+        draw_dimension(axes, (x, case.profile.top - depth.start), (x, case.profile.top - depth.end), text, depth.colour)
     surface = case.ground.surface
     if surface and len(surface) <= _MOST_CORNERS:
         for x, y in surface:
             axes.plot(x, y, "o", color=INK, ms=2, zorder=6)
-            _note(axes, (x, y), f"{x:.10g}, {y:.10g}", (0, -3), va="top")
+            write_note(axes, (x, y), f"{x:.10g}, {y:.10g}", (0, -3), va="top")
     letter(axes, f"Lengths in {case.unit_system.length}")
 
 
@@ -111,11 +111,11 @@ def _dimension_footing(axes: Axes, case: Case, step: float) -> None:
     else:
         length = footing.width if footing.length is None else footing.length
         size = f"B × L = {footing.width:g} × {length:g}"
-    _dimension(axes, (x - half, y - 0.5 * step), (x + half, y - 0.5 * step), size)
+    draw_dimension(axes, (x - half, y - 0.5 * step), (x + half, y - 0.5 * step), size)
     if footing.embedment:
         beside = x - half - 0.4 * step
-        _dimension(axes, (beside, y), (beside, y + footing.embedment), "")
-        _note(axes, (beside, y + footing.embedment / 2), f"D = {footing.embedment:g}", (-3, 0), ha="right")
+        draw_dimension(axes, (beside, y), (beside, y + footing.embedment), "")
+        write_note(axes, (beside, y + footing.embedment / 2), f"D = {footing.embedment:g}", (-3, 0), ha="right")
 
 
 def _write_load(axes: Axes, case: Case) -> None:
@@ -139,35 +139,35 @@ def _dimension_slope(axes: Axes, case: Case, step: float) -> None:
         return
     x, y = profile.crest
     if ground.setback and case.footing:
-        _dimension(axes, (x - ground.setback, y + 0.3 * step), (x, y + 0.3 * step), "")
-        _note(axes, (x - ground.setback / 2, y + 0.3 * step), f"{ground.setback:g}", (0, 2), va="bottom")
+        draw_dimension(axes, (x - ground.setback, y + 0.3 * step), (x, y + 0.3 * step), "")
+        write_note(axes, (x - ground.setback / 2, y + 0.3 * step), f"{ground.setback:g}", (0, 2), va="bottom")
     # The angle is an arc about the crest, between the face and a level line.
     angle = math.radians(ground.slope_angle)
     radius = min(4 * step, profile.drop / math.sin(angle))
     arc = np.linspace(0, -angle, 12)
     axes.plot(x + radius * np.cos(arc), y + radius * np.sin(arc), color=INK, lw=0.5, zorder=5)
     middle = (x + radius * math.cos(angle / 2), y - radius * math.sin(angle / 2))
-    _note(axes, middle, f"{ground.slope_angle:g}°", (3, 0), ha="left")
+    write_note(axes, middle, f"{ground.slope_angle:g}°", (3, 0), ha="left")
     toe_x, toe_y = profile.toe
     has_toe = math.isfinite(profile.drop)
     line_end = toe_x + 0.8 * step if has_toe else x + 1.1 * radius
     axes.plot([x, line_end], [y, y], color=INK, lw=0.4, ls=(0, (6, 3)), zorder=5)
     if has_toe:
-        _dimension(axes, (line_end, y), (line_end, toe_y), f"{profile.drop:g} {case.unit_system.length}")
+        draw_dimension(axes, (line_end, y), (line_end, toe_y), f"{profile.drop:g} {case.unit_system.length}")
 
 
-def _dimension(axes: Axes, start: ArrayLike, end: ArrayLike, text: str, colour: str = INK) -> None:
+def draw_dimension(axes: Axes, start: ArrayLike, end: ArrayLike, text: str, colour: str = INK) -> None:
     """Draw a level or upright line between two ticks, with its text below or beside it."""
     ends = np.array([start, end], dtype=float)
     upright = ends[0, 0] == ends[1, 0]
     axes.plot(*ends.T, color=colour, lw=0.6, marker="_" if upright else "|", ms=5, mew=0.8, zorder=6)
     if text and upright:
-        _note(axes, ends.mean(axis=0), text, (2, 0), colour, ha="left", rotation=90)
+        write_note(axes, ends.mean(axis=0), text, (2, 0), colour, ha="left", rotation=90)
     elif text:
-        _note(axes, ends.mean(axis=0), text, (0, -4), colour, va="top")
+        write_note(axes, ends.mean(axis=0), text, (0, -4), colour, va="top")
 
 
-def _note(
+def write_note(
     axes: Axes, point: ArrayLike, text: str, offset: tuple[float, float], colour: str = INK, **placing: str | float
 ) -> None:
     """Write a text on a white backing, ``offset`` points away from a point of the section."""

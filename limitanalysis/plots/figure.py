@@ -19,6 +19,7 @@ from limitanalysis.plots import section
 from limitanalysis.plots.dimensions import draw_dimensions
 from limitanalysis.plots.fonts import fit_fonts, no_glyph_warnings, warn_of
 from limitanalysis.plots.panels import COLUMN, Panels, require_axes
+from limitanalysis.plots.plan import draw_plan, has_plan
 from limitanalysis.results.answer import Answer, Field
 from limitanalysis.results.result import Result
 from limitanalysis.results.summary import headline
@@ -114,6 +115,9 @@ def alone(draw: Callable[[Axes], None], width: float = COLUMN) -> Figure:
         if axes.child_axes:
             plot_width -= _COLOUR_BAR
         lettering = _UPPER_AND_LOWER_LETTERING + _TITLE_LINE * axes.get_title().count("\n")
+        legend = axes.get_legend()
+        if legend is not None and legend.get_window_extent().y1 < axes.bbox.y0:  # it lies under the plot
+            lettering += legend.get_window_extent().height / figure.dpi
         figure.set_figheight(min(lettering + plot_width * axes.get_data_ratio(), _TALLEST_TO_SCALE))
     return figure
 
@@ -137,9 +141,12 @@ def _painter(field: Field) -> _Painter:
 
 
 def panels_of(result: Result, answer: Answer) -> Panels:
-    """The plots of an answer's field that can stand alone, and then the dimensioned section."""
+    """The plots of an answer's field that can stand alone, and then the dimensioned section and any plan."""
     found = _painter(answer.field).panels(result, answer) if answer.field else {}
-    return found | {"section": partial(draw_dimensions, case=result.case)}
+    found["section"] = partial(draw_dimensions, case=result.case)
+    if has_plan(result.case):
+        found["plan"] = partial(draw_plan, case=result.case)
+    return found
 
 
 def picture(

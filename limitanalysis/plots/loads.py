@@ -40,17 +40,17 @@ def draw_footing_loads(axes: Axes, case: Case, arrow_length: float) -> None:
     origin = np.array(case.profile.origin)
     height = _footing_height(case)
     tip = origin + np.array([case.lever, 0.0])
-    _arrow(axes, tip - (arrow_length + height) * _load_direction(case.shear_ratio), tip, 2.0)
+    draw_arrow(axes, tip - (arrow_length + height) * _load_direction(case.shear_ratio), tip, 2.0)
     horizontal, moment = case.held_load
     if horizontal:
         reach = math.copysign(case.profile.width / 2 + 0.7 * arrow_length, horizontal)
-        _arrow(axes, origin - [reach, 0], origin, 1.6, HELD)
+        draw_arrow(axes, origin - [reach, 0], origin, 1.6, HELD)
     if moment:
         # A positive moment moves the load towards +x, so its arrow bends clockwise over the footing.
         half_span = math.copysign(0.4 * arrow_length, moment)
         above = height + 0.15 * arrow_length
         start, end = origin + np.array([[-half_span, above], [half_span, above]])
-        _arrow(axes, start, end, 1.6, HELD, connectionstyle=f"arc3,rad={-math.copysign(0.7, moment)}")
+        draw_arrow(axes, start, end, 1.6, HELD, connectionstyle=f"arc3,rad={-math.copysign(0.7, moment)}")
 
 
 def draw_surcharges(
@@ -137,11 +137,11 @@ def _draw_surface_arrows(axes: Axes, case: Case, places: Floats, length: float, 
     is_shaken = shapely.intersects_xy(shaken, *tips.T)
     tails = tips - length * np.where(is_shaken[:, None], leaning, [0, -1])
     for tail, tip in zip(tails, tips, strict=True):
-        _arrow(axes, tail, tip, 0.6)
+        draw_arrow(axes, tail, tip, 0.6)
     return tails
 
 
-def _arrow(axes: Axes, tail: Floats, tip: Floats, thickness: float, colour: str = LOAD, **style: Any) -> None:
+def draw_arrow(axes: Axes, tail: Floats, tip: Floats, thickness: float, colour: str = LOAD, **style: Any) -> None:
     """Draw an arrow whose head grows with its thickness, which is in points."""
     style |= {"arrowstyle": "-|>", "color": colour, "lw": thickness, "shrinkA": 0, "shrinkB": 0}
     style["mutation_scale"] = 5 + 3 * thickness

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.cm import ScalarMappable
+from matplotlib.colorbar import Colorbar
 from matplotlib.transforms import ScaledTranslation
 
 from geometry.plane import Floats
@@ -68,9 +69,15 @@ def legend_below(axes: Axes, keys: Sequence[Artist], points: float = 27) -> None
     legend.set_bbox_to_anchor((0.5, 0), below)
 
 
-def colour_scale(axes: Axes, shading: ScalarMappable, extend: Literal["neither", "min", "max"] = "neither") -> None:
-    """Put a bar of colours beside the axes, where it takes no room from any other plot of the figure."""
-    bar = axes.figure.colorbar(shading, cax=axes.inset_axes((1.02, 0, 0.025, 1)), extend=extend)
+def colour_scale(
+    axes: Axes, shading: ScalarMappable, extend: Literal["neither", "min", "max"] = "neither", width: float = 0.025
+) -> Colorbar:
+    """Put a bar of colours beside the axes, where it takes no room from any other plot of the figure.
+
+    Its ``width`` is a share of that of the axes.
+    """
+    bar = axes.figure.colorbar(shading, cax=axes.inset_axes((1.02, 0, width, 1)), extend=extend)
     bar.ax.tick_params(labelsize=SMALLEST)
     bar.ax.locator_params(nbins=4)
     bar.ax.yaxis.get_offset_text().set_fontsize(SMALLEST)
+    return bar

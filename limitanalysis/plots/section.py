@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,12 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from geometry.plane import Floats
-from geometry.section import Box
+from geometry.section import Box, Section
 from geometry.survey import heights
 from limitanalysis.case.case import Case
 from limitanalysis.case.ground import local_section
 from limitanalysis.case.tables import Soil
-from limitanalysis.plots.colours import DISSIPATION, FOOTING, HELD, INK, LOAD, SOILS, WATER
+from limitanalysis.plots.colours import DISSIPATION, FOOTING, HELD, INK, LOAD, ROCK, SOILS, WATER
 from limitanalysis.plots.loads import FOOTING_HEIGHT, draw_footing, draw_footing_loads, draw_surcharges, write_loads
 from limitanalysis.plots.panels import write_label
 from limitanalysis.problem.shaking import shaking_of
@@ -99,12 +100,12 @@ def draw_section(
     profile = case.profile
     view, arrow_length = _view(case, np.vstack([shown, *_footing_points(case, loaded)]))
     left, bottom, right, top = view.bounds
-    ground = _below(profile.surface, view)
+    ground = below(profile.surface, view)
     _draw_soils(axes, case, view)
     if profile.floor is not None:
-        _fill(axes, _below(profile.floor, view) & ground, fc="#dddddd", ec="#888888", hatch="//", zorder=0)
+        fill(axes, below(profile.floor, view) & ground, fc=ROCK, ec="#888888", hatch="//", zorder=0)
     _draw_water(axes, case, view, ground)
-    axes.plot(*_between(profile.surface, left, right).T, color=INK, lw=1, zorder=3)
+    axes.plot(*between(profile.surface, left, right).T, color=INK, lw=1, zorder=3)
 
     boxes = shaking_of(case).boxes if shaken is None else shaken
     extent = view
@@ -113,7 +114,7 @@ def draw_section(
     if boxes:
         sky = top + (top - bottom)
         extent = shapely.union_all([shapely.box(start, floor, end, sky) for start, end, floor in boxes])
-        is_outlined = _trace(axes, extent.boundary & ground, color=LOAD, lw=0.9, ls="-.")
+        is_outlined = trace(axes, extent.boundary & ground, color=LOAD, lw=0.9, ls="-.")
 
     if case.footing:
         draw_footing(axes, case, faded=not loaded)
@@ -152,29 +153,29 @@ def _view(case: Case, shown: Floats) -> tuple[shapely.Polygon, float]:
     left = shown[:, 0].min() - _SIDE_MARGIN * size
     right = shown[:, 0].max() + _SIDE_MARGIN * size
     bottom = shown[:, 1].min() - _BOTTOM_MARGIN * size
-    top = max(shown[:, 1].max(), _between(case.profile.surface, left, right)[:, 1].max())
+    top = max(shown[:, 1].max(), between(case.profile.surface, left, right)[:, 1].max())
     if case.survey.water:
-        water_level = _between(np.array(case.survey.water), left, right)[:, 1].max()
+        water_level = between(np.array(case.survey.water), left, right)[:, 1].max()
         if water_level < top + size / 2:  # the surface of deeper water would shrink the ground to nothing
             top = max(top, water_level - arrow_length / 2)
     return shapely.box(left, bottom, right, top + _HEADROOM * arrow_length), arrow_length
 
 
-def _between(line: Floats, left: float, right: float) -> Floats:
+def between(line: Floats, left: float, right: float) -> Floats:
     """(n, 2): the part of a surveyed line between two verticals, which is carried on to them if it ends sooner."""
     inside = line[(left < line[:, 0]) & (line[:, 0] < right)]
     return np.vstack([np.r_[left, heights(line, left)], inside, np.r_[right, heights(line, right, -1)]])
 
 
-def _below(line: Floats, view: shapely.Polygon) -> shapely.Geometry:
+def below(line: Floats, view: shapely.Polygon) -> shapely.Geometry:
     """The part of the view that lies below a surveyed line."""
     left, bottom, right, top = view.bounds
-    points = _between(line, left, right)
+    points = between(line, left, right)
     floor = min(bottom, points[:, 1].min()) - (top - bottom)
     return shapely.make_valid(shapely.Polygon([*points, (right, floor), (left, floor)]), method="structure") & view
 
 
-def _fill(axes: Axes, shape: shapely.Geometry, **style: Any) -> None:
+def fill(axes: Axes, shape: shapely.Geometry, **style: Any) -> None:
     """Fill the polygons of a shape, which may have holes, and may have lines and points among its parts."""
     parts = shapely.get_parts(shape)
     rings = shapely.get_rings(shapely.orient_polygons(parts[shapely.area(parts) > 0]))
@@ -183,38 +184,43 @@ def _fill(axes: Axes, shape: shapely.Geometry, **style: Any) -> None:
         axes.add_patch(PathPatch(path, lw=0, **style))
 
 
-def _trace(axes: Axes, shape: shapely.Geometry, **style: Any) -> bool:
+def trace(axes: Axes, shape: shapely.Geometry, **style: Any) -> bool:
     """Draw the lines of a shape, and say whether it has any."""
     lines = [shapely.get_coordinates(part) for part in shapely.get_parts(shapely.line_merge(shape))]
-    axes.add_collection(LineCollection(lines, zorder=3, **style), autolim=False)
+    axes.add_collection(LineCollection(lines, **{"zorder": 3, **style}), autolim=False)
     return bool(lines)
+
+
+def soil_regions(case: Case, section: Section) -> list[shapely.Geometry]:
+    """The ground that each of a case's soils fills in a section of it, in the section's coordinates."""
+    polygons, zones = section.polygons
+    soil_numbers = section.layers[zones]
+    return [shapely.union_all(polygons[soil_numbers == number]) for number in range(len(case.soil))]
+
+
+def seen_in(case: Case, view: shapely.Polygon, shape: shapely.Geometry) -> shapely.Geometry:
+    """The part of a shape about the base's centre that lies in a view. That part is in the case's coordinates."""
+    origin = np.array(case.profile.origin)
+    window = shapely.transform(view, lambda points: points - origin)
+    return shapely.transform(shape & window, lambda points: points + origin)
 
 
 def _draw_soils(axes: Axes, case: Case, view: shapely.Polygon) -> None:
     """Fill each soil that is in view, dot its borders with the others, and write its name in it."""
-    # The section is measured from the centre of the base, and the view in the case's coordinates.
-    section = local_section(case)
-    origin = np.array(case.profile.origin)
-    window = shapely.transform(view, lambda points: points - origin)
-
-    def in_view(shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.transform(shape & window, lambda points: points + origin)
-
-    polygons, zones = section.polygons
-    soil_numbers = section.layers[zones]
-    regions = [shapely.union_all(polygons[soil_numbers == number]) for number in range(len(case.soil))]
+    in_view = partial(seen_in, case, view)
+    regions = soil_regions(case, local_section(case))
     for number, (soil, region) in enumerate(zip(case.soil, regions, strict=True)):
-        if (region & window).area == 0:
+        if in_view(region).area == 0:
             continue
-        _fill(axes, in_view(region), fc=SOILS[number % len(SOILS)], zorder=0)
+        fill(axes, in_view(region), fc=SOILS[number % len(SOILS)], zorder=0)
         for earlier in regions[:number]:
-            _trace(axes, in_view(region & earlier), color=INK, lw=0.7, ls=":")
-        label = _soil_label(soil)
+            trace(axes, in_view(region & earlier), color=INK, lw=0.7, ls=":")
+        label = soil_label(soil)
         if label:
-            write_label(axes, _roomiest_point(in_view(region)), label)
+            write_label(axes, roomiest_point(in_view(region)), label)
 
 
-def _soil_label(soil: Soil) -> str:
+def soil_label(soil: Soil) -> str:
     """A soil's name and its pore pressure ratio; empty if it has neither."""
     words = []
     name = " ".join((soil.name or "").split())
@@ -227,7 +233,7 @@ def _soil_label(soil: Soil) -> str:
     return ", ".join(words)
 
 
-def _roomiest_point(shape: shapely.Geometry) -> list[float]:
+def roomiest_point(shape: shapely.Geometry) -> list[float]:
     """The point of a shape at which a line of text has the most room: the centre of the largest flat ellipse in it."""
     stretch = np.array([_LABEL_ASPECT, 1])
     largest_part = max(shapely.get_parts(shape), key=shapely.area)
@@ -242,7 +248,7 @@ def _draw_water(axes: Axes, case: Case, view: shapely.Polygon, ground: shapely.G
         return
     table = np.array(case.survey.water)
     left, _, right, _ = view.bounds
-    _fill(axes, _below(table, view) - ground, fc=WATER, alpha=0.2, zorder=-1)
-    axes.plot(*_between(table, left, right).T, color=WATER, lw=1, ls="--", zorder=3.2)
+    fill(axes, below(table, view) - ground, fc=WATER, alpha=0.2, zorder=-1)
+    axes.plot(*between(table, left, right).T, color=WATER, lw=1, ls="--", zorder=3.2)
     x = left + np.array([0.04, 0.96]) * (right - left)
     axes.plot(x, heights(table, x), ls="", marker=CARETDOWN, color=WATER, ms=6, zorder=3.2)

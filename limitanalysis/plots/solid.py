@@ -14,7 +14,16 @@ from geometry.plane import Floats, Integers, cross, length
 from limitanalysis.case.case import Case
 from limitanalysis.mechanisms.disc.collapse import Collapse
 from limitanalysis.plots.colours import DISSIPATION, FOOTING, INK
-from limitanalysis.plots.cutaway import TO_PAGE, GroundBlock, draw_load, far_half_circle, nearest_to_grid
+from limitanalysis.plots.cutaway import (
+    SHADING_ORDER,
+    TO_PAGE,
+    WALL_LINE_ORDER,
+    Cut,
+    GroundBlock,
+    draw_load,
+    far_half_circle,
+    nearest_to_grid,
+)
 from limitanalysis.plots.panels import Panels, colour_scale, draw_velocities, letter
 from limitanalysis.results.answer import Answer, FieldMesh
 from limitanalysis.results.result import Result
@@ -22,13 +31,15 @@ from limitanalysis.results.result import Result
 #: The corners of each face of a tetrahedron, and of each side of a triangle.
 _TETRAHEDRON_FACES = np.array([[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]])
 _TRIANGLE_SIDES = np.array([[0, 1], [1, 2], [2, 0]])
+#: These mechanisms lie about the origin, and are their own mirror images in z = 0.
+_CUT = Cut(0.0)
 #: The width of the whole picture in inches, by the number of its plots.
 _FIGURE_WIDTHS = {1: 7.5, 2: 11.0, 3: 13.0}
 #: A mechanism near the critical inertia is very long. The picture ends this many radii from the footing.
 _REACH = 8
-#: In radii: the block of ground reaches so far beyond the field, and the view so far above the block.
+#: In radii: the block of ground reaches so far beyond the field, and the view at least so far above the ground.
 _MARGIN = 0.15
-_HEADROOM = 0.25
+_HEADROOM = 0.9
 #: In radii: the footing's thickness, how far its fastest point is displaced, and the length of its load's arrow.
 _FOOTING_HEIGHT = 0.1
 _DISPLACEMENT = 0.07
@@ -117,7 +128,7 @@ class _FarHalf:
         self._shade(axes, faces, speeds, "Blues", _linear_scale(speeds))
         self._draw_arrows(axes)
         _draw_footing(axes, self.radius, motion)
-        draw_load(axes, self.case, capacity, _LOAD_LENGTH * self.radius)
+        draw_load(axes, self.case, _CUT, capacity, _LOAD_LENGTH * self.radius)
         letter(axes, "Speed, over the footing's greatest")
 
     def draw_volume_dissipation(self, axes: Axes) -> None:
@@ -163,19 +174,21 @@ class _FarHalf:
         near = np.clip(self.mesh.points, -_REACH * radius, _REACH * radius)
         left, bottom, back = np.minimum(near.min(axis=0), [-radius, -radius / 4, -radius]) - _MARGIN * radius
         right = max(near[:, 0].max(), radius) + _MARGIN * radius
-        return GroundBlock(left, right, bottom, 0.0, back)
+        return GroundBlock(self.case, _CUT, left, right, bottom, back)
 
     def _shade(
         self, axes: Axes, triangles: Integers, values: Floats, colours: str | Colormap, scale: Normalize
     ) -> None:
         """Draw the block, a value on each of these triangles of the mesh, and the traces of the slip surfaces."""
         block = self._block()
-        block.draw(axes, block.surface[:, 1].max() + _HEADROOM * self.radius, self.case.unit_system.length)
+        block.draw(axes, _HEADROOM * self.radius)
         if not values.any():  # the footing slides or tips, and the soil stays at rest
             return
         on_page = self.mesh.points @ TO_PAGE
         shading = PolyCollection(on_page[triangles], array=values, cmap=colours, norm=scale, ec="face", lw=0.3)
-        axes.add_collection(shading, autolim=False).set_rasterized(True)
+        # Over the block's edges, since a slip surface is shown with the soil above it lifted out.
+        shading.set(zorder=WALL_LINE_ORDER + SHADING_ORDER, rasterized=True)
+        axes.add_collection(shading, autolim=False)
         colour_scale(axes, shading)
         traces = self._visible_parts("triangle", _TRIANGLE_SIDES).corners
         axes.add_collection(LineCollection(on_page[traces], color=INK, lw=1.1), autolim=False)

@@ -17,14 +17,17 @@ from limitanalysis.errors import InputError
 from limitanalysis.files.case_text import case_text
 from limitanalysis.files.text import writing
 from limitanalysis.plots.dimensions import draw_dimensions
-from limitanalysis.plots.figure import Figure, alone, as_png
+from limitanalysis.plots.figure import Figure, alone, as_png, new_figure
 from limitanalysis.plots.panels import COLUMN
+from limitanalysis.plots.plan import draw_plan, has_plan
 from limitanalysis.report.inputs import Table, input_tables
 
 #: The width of the text on A4, in inches.
 PAGE = 7.0
 #: The resolution of the pictures: enough to print, and small enough to keep within the page's file.
 _DPI = 180
+#: The height of the plan, in inches. Its legend stands beside it.
+_PLAN_HEIGHT = 3.2
 
 
 @dataclass(frozen=True)
@@ -72,16 +75,28 @@ def require_page(path: str | PathLike[str]) -> None:
         raise InputError(f"{path}: a report's name must end in .html")
 
 
+def _sketches(case: Case) -> list[Illustration]:
+    """The drawings of the input: the section, and the plan of a circle, square or rectangle."""
+    section = alone(partial(draw_dimensions, case=case), PAGE)
+    if not has_plan(case):
+        return [Illustration.of(section, "The ground and the loads, to scale in the plane of the load.")]
+    plan = new_figure(PAGE, _PLAN_HEIGHT)
+    draw_plan(plan.add_subplot(), case)
+    return [
+        Illustration.of(section, "The ground, and the loads in the plane of x and y, to scale."),
+        Illustration.of(plan, "The base and its loads. The dot is where the resultant meets the base."),
+    ]
+
+
 def write_page(template: str, path: str | PathLike[str], case: Case, results: Table, **content: object) -> None:
     """Fill a template with the case and a calculation's own ``content``."""
-    sketch = alone(partial(draw_dimensions, case=case), PAGE)
     text = (
         _templates()
         .get_template(template)
         .render(
             case=case,
             date=datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z"),
-            sketch=Illustration.of(sketch, "The ground and the loads, to scale in the plane of the load."),
+            sketches=_sketches(case),
             inputs=input_tables(case),
             case_text=case_text(case),
             results=results,

@@ -7,6 +7,7 @@ from limitanalysis.plots.figure import alone, panels_of
 from limitanalysis.plots.panels import COLUMN
 from limitanalysis.report.page import PAGE, Illustration
 from limitanalysis.results.answer import Answer
+from limitanalysis.results.points import dimensions_of
 from limitanalysis.results.result import Result
 
 #: The plots that a report shows, by their names among an answer's panels.
@@ -14,10 +15,25 @@ _CAPTIONS = {
     "mechanism": "The mechanism. Arrows are velocities, and a crossed circle is the centre about which a block turns.",
     "shear": "Where the soil shears in the upper bound, on its mesh. Bold lines are velocity discontinuities.",
     "velocity": "The velocity at collapse. Only its pattern has a meaning.",
+    "surface": "The collapse from above. Arrows are level velocities, and the chain line is the cut.",
     "stress": "The effective stress in the lower bound. Each cross gives the principal directions, the major in bold.",
     "pressure": "The stress under the base in the lower bound. It is one admissible distribution, not the only one.",
     "convergence": "The bounds as the mesh was refined.",
 }
+#: What is added to a caption for a field in three dimensions.
+_IN_SOLIDS = {
+    "velocity": "The ground is cut open through the footing's centre. Arrows are the part that lies in the cut.",
+    "pressure": "It may jump between the cells of the mesh, and the contours break there.",
+}
+
+
+def _caption(answer: Answer, name: str) -> str:
+    """How to read the plot of this name among an answer's panels."""
+    if answer.kind == "estimate":
+        return "The critical slip surfaces."
+    if name in _IN_SOLIDS and dimensions_of(answer.field) == 3:
+        return f"{_CAPTIONS[name]} {_IN_SOLIDS[name]}"
+    return _CAPTIONS[name]
 
 
 def _plots(result: Result, answer: Answer, subject: str, *, first_is_wide: bool) -> Iterator[Illustration]:
@@ -31,7 +47,7 @@ def _plots(result: Result, answer: Answer, subject: str, *, first_is_wide: bool)
         left_out.add("convergence")
     names = [name for name in panels if name in _CAPTIONS and name not in left_out]
     for place, name in enumerate(names):
-        caption = "The critical slip surfaces." if answer.kind == "estimate" else _CAPTIONS[name]
+        caption = _caption(answer, name)
         width = PAGE if first_is_wide and place == 0 else COLUMN
         yield Illustration.of(alone(panels[name], width), f"{subject}. {caption}")
 

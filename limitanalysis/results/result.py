@@ -12,12 +12,14 @@ from limitanalysis.results.answer import Answer, Kind
 from limitanalysis.results.best_bounds import BestBounds
 from limitanalysis.results.points import (
     BasePressure,
-    HasBasePressure,
+    HasContactStresses,
     HasMechanism,
     HasStresses,
     HasVelocities,
+    PadPressure,
     at_points,
     dimensions_of,
+    pressure_under,
 )
 
 if TYPE_CHECKING:
@@ -149,12 +151,18 @@ class Result(BestBounds):
             raise _not_available("stress_at", answer)
         return at_points(answer.field.stress_at, dimensions_of(answer.field), points)
 
-    def base_pressure(self, *, method: str | None = None) -> BasePressure:
-        """The arrays ``x``, ``pressure``, ``shear`` and ``pore_pressure`` along the base, in the lower bound."""
+    def base_pressure(
+        self, points: ArrayLike | None = None, *, method: str | None = None
+    ) -> BasePressure | PadPressure:
+        """The arrays ``x``, ``pressure``, ``shear`` and ``pore_pressure`` on the base, in the lower bound.
+
+        ``points`` are values of x under a strip. Under any other shape they are (x, z), and the arrays ``z`` and
+        ``shear_across`` are added. With no points the whole base is sampled: along x in a section, or else on a grid.
+        """
         answer = self.answer(method, "lower")
-        if not isinstance(answer.field, HasBasePressure):
+        if not isinstance(answer.field, HasContactStresses):
             raise _not_available("base_pressure", answer)
-        return answer.field.base_pressure()
+        return pressure_under(self.case, answer.field, points)
 
     def __repr__(self) -> str:
         return summary.as_text(self)

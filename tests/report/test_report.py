@@ -82,6 +82,7 @@ def test_a_result_with_no_field_says_so(answer, text, tmp_path):
     la.Result(case, (answer,)).report(tmp_path / "a.html")
     page = words((tmp_path / "a.html").read_text(encoding="utf-8"))
     assert text in page and "no residuals" in page and "Hoek–Brown" in page
+    assert re.search(r"Figure 2\.\s+The base and its loads", page)
 
 
 @pytest.mark.slow

@@ -1,35 +1,28 @@
-"""The fields in three dimensions, for all the ground in the box: the mesh and its mirror images."""
+"""The fields in three dimensions, for all the ground in the box: the mesh and its images."""
 
-import math
-from collections.abc import Mapping
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from geometry import bernstein
-from geometry.plane import Flags, Floats
-from geometry.solids import oriented
-from limitanalysis.domain.domain import Domain
-from limitanalysis.domain.swept import SweptMesh
+from geometry.patches import Patches
+from geometry.plane import Flags, Floats, length
+from geometry.survey import heights
+from limitanalysis.domain.rigid_body import velocity_map
 from limitanalysis.elements.fields.base import StressField, VelocityField, utilisation
+from limitanalysis.elements.fields.whole import SAMPLES, WholeGround
 from limitanalysis.results.answer import FieldMesh
+from limitanalysis.results.points import footprint_of
 from limitanalysis.strength.principal import TENSOR
 
-#: A tetrahedron is sampled at its corners and the middles of its edges, which make these eight.
-_SAMPLES = bernstein.places(2, 4)
-_EIGHTHS = np.array(
-    [[0, 1, 3, 6], [1, 2, 4, 7], [3, 4, 5, 8], [6, 7, 8, 9], [1, 8, 3, 4], [1, 8, 4, 7], [1, 8, 7, 6], [1, 8, 6, 3]]
-)
-#: In a picture, each side of a face is sampled in this many parts.
-_CUTS = 6
 #: The six components of a stress, by name and by their rows and columns in its tensor.
 _COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
 _ROWS = [0, 1, 2, 0, 0, 1]
 _COLUMNS = [0, 1, 2, 1, 2, 2]
-#: A point may lie outside a cell by this much of a barycentric coordinate.
-_SLACK = 1e-7
-#: So many points are sought in all cells at once, which bounds the memory.
-_AT_ONCE = 256
+#: The components that make the traction on a level plane, along x, y and z.
+_ON_LEVEL_PLANE = [_COMPONENTS.index(name) for name in ("xy", "yy", "yz")]
+_UP = np.array([0.0, 1.0, 0.0])
 
 
 class SolidVelocities(VelocityField):
@@ -38,26 +31,58 @@ class SolidVelocities(VelocityField):
     picture: ClassVar[str] = "tetrahedra"
     dimensions: ClassVar[int] = 3
 
+    @cached_property
+    def ground(self) -> WholeGround:
+        """The ground that the field fills."""
+        return WholeGround(self.bound.domain)
+
     def velocity_at(self, points: Floats) -> Floats:
         """The velocity at points (n, 3) of the case; NaN outside the soil of the box."""
-        found, foldings = _values_at(self.bound.domain, self.bound.checked.field.soil, points)
-        return (found[:, None] @ foldings)[:, 0]
+        found, images = self.ground.values_at(self.bound.checked.field.soil, points)
+        velocities = np.einsum("nij,nj->ni", images, found)
+        in_sliver = np.isnan(velocities[:, 0]) & self._is_beside_circle(points)
+        velocities[in_sliver] = self.footing_velocity_at(points[in_sliver])
+        return velocities
+
+    @cached_property
+    def sliver_radius(self) -> float:
+        """How far from an embedded circle's centre the soil may move with it; zero for any other footing.
+
+        The mesh begins at a polygon round the circle, and the *slivers* of soil within that are part of the footing.
+        """
+        domain = self.bound.domain
+        if not footprint_of(domain.problem.case).is_round:
+            return 0.0
+        corners = domain.mesh.facet_corners[domain.bonded]
+        return float(length(corners[..., ::2]).max(initial=0.0)) * domain.problem.length
+
+    def _is_beside_circle(self, points: Floats) -> Flags:
+        """Which points (n, 3) of the case lie in the soil beside the footing, within the ``sliver_radius``."""
+        profile = self.bound.domain.problem.case.profile
+        centre, base_level = profile.origin
+        x, y, z = points.T
+        radii = np.hypot(x - centre, z)
+        in_ring = (profile.width / 2 <= radii) & (radii <= self.sliver_radius)
+        return in_ring & (base_level <= y) & (y <= heights(profile.ground, x) + profile.tolerance)
+
+    def velocity_on(self, patches: Patches) -> Floats:
+        """(patches, nodes, 3): the velocity at the nodes of some patches of the ``ground``."""
+        return patches.at_nodes(self.bound.checked.field.soil) @ patches.images.mT
+
+    def footing_velocity_at(self, points: Floats) -> Floats:
+        """The velocity of points (n, 3) of the case that move with the footing."""
+        problem = self.bound.domain.problem
+        return velocity_map((points - [*problem.origin, 0.0]) / problem.length) @ self._motion
 
     def mesh(self) -> FieldMesh:
         """Velocity, the greatest rate of shear, and each cell's dissipation with that of the jumps on its faces."""
         domain, checked = self.bound.domain, self.bound.checked
         values = {
-            "velocity": bernstein.evaluate(checked.field.soil, _SAMPLES) @ _images(domain).mT[:, None],
-            "shear_rate": self._shear_rates(bernstein.evaluate(checked.rates, _SAMPLES))[None],
+            "velocity": bernstein.evaluate(checked.field.soil, SAMPLES) @ self.ground.images.mT[:, None],
+            "shear_rate": self._shear_rates(bernstein.evaluate(checked.rates, SAMPLES))[None],
         }
         powers = self._cell_powers() * domain.problem.stress * domain.problem.length**2
-        return _whole_box(domain, values, {"dissipation": powers})
-
-    def skin(self) -> tuple[Floats, Floats]:
-        """Small triangles (n, 3, 3) on the free surface, the contact and the mirrors, and the velocity of each."""
-        domain = self.bound.domain
-        triangles, values = _on_faces(domain, self.bound.checked.field.soil, _skin(domain))
-        return triangles.reshape(-1, 3, 3), (values @ _images(domain).mT).reshape(-1, 3)
+        return self.ground.mesh(values, {"dissipation": powers})
 
 
 class SolidStresses(StressField):
@@ -66,128 +91,53 @@ class SolidStresses(StressField):
     picture: ClassVar[str] = "tetrahedra"
     dimensions: ClassVar[int] = 3
 
+    @cached_property
+    def ground(self) -> WholeGround:
+        """The part of the ground that lies in the box."""
+        return WholeGround(self.bound.domain)
+
     def stress_at(self, points: Floats) -> Floats:
         """The stress (xx, yy, zz, xy, xz, yz) at points (n, 3) of the case; NaN outside the box."""
-        found, foldings = _values_at(self.bound.domain, self.bound.checked.stress, points)
-        tensors = foldings.mT @ found[:, TENSOR] @ foldings * self.bound.domain.problem.stress
+        found, images = self.ground.values_at(self.bound.checked.stress, points)
+        tensors = images @ found[:, TENSOR] @ images.mT * self.bound.domain.problem.stress
         return tensors[:, _ROWS, _COLUMNS]
+
+    def _level_traction(self, offsets: Floats, y: float) -> Floats:
+        """(n, 3): the traction (σxy, σyy, σyz) on the level plane at ``y``, at offsets (x, z) from the centre."""
+        centre, _ = self.bound.domain.problem.origin
+        points = np.insert(np.add(offsets, [centre, 0.0]), 1, y, axis=1)
+        return self.stress_at(points)[:, _ON_LEVEL_PLANE]
+
+    def utilisation_on(self, patches: Patches) -> Floats:
+        """(patches, nodes): the fraction of the strength that is used, at the nodes of patches of the ``ground``."""
+        domain = self.bound.domain
+        # The cohesion is linear in each cell, so its values at the corners are its coefficients.
+        cohesion = patches.at_nodes(domain.cohesion[..., None])[..., 0]
+        return utilisation(domain, patches.at_nodes(self.bound.checked.stress), cohesion, domain.layers[patches.cells])
+
+    def base(self) -> Patches:
+        """The top of the soil under the whole base. A circle's reaches to its true edge, beyond the mesh's polygon."""
+        return self.ground.section(_UP).within(*footprint_of(self.bound.domain.problem.case).half_spaces)
+
+    def pressure_on(self, patches: Patches) -> Floats:
+        """(patches, nodes): the effective vertical pressure at the nodes of some patches of the ``ground``."""
+        # No image changes σyy. Tension is positive.
+        vertical = patches.at_nodes(self.bound.checked.stress)[..., _COMPONENTS.index("yy")]
+        return -vertical * self.bound.domain.problem.stress
+
+    def contact_pressure(self) -> tuple[Floats, Floats]:
+        """Small triangles (n, 3, 2) that cover the base in plan, as (x, z), and the effective pressure on each."""
+        base = self.base()
+        triangles = base.triangles
+        return base.nodes.reshape(-1, 3)[triangles][..., ::2], self.pressure_on(base).ravel()[triangles].mean(axis=1)
 
     def mesh(self) -> FieldMesh:
         """The six stresses, and the utilisation: the largest Mohr circle over the largest carried at its centre."""
         domain = self.bound.domain
-        stress = bernstein.evaluate(self.bound.checked.stress, _SAMPLES)
-        images = _images(domain)[:, None, None]
+        stress = bernstein.evaluate(self.bound.checked.stress, SAMPLES)
+        images = self.ground.images[:, None, None]
         tensors = images @ stress[..., TENSOR] @ images.mT * domain.problem.stress
         entries = zip(_COMPONENTS, _ROWS, _COLUMNS, strict=True)
         values: dict[str, Floats] = {f"stress_{name}": tensors[..., row, column] for name, row, column in entries}
-        values["utilisation"] = utilisation(domain, stress, domain.cohesion @ _SAMPLES.T, domain.layers)[None]
-        return _whole_box(domain, values, {})
-
-    def skin(self) -> tuple[Floats, Floats]:
-        """Small triangles (n, 3, 3) on the free surface, the contact and the mirrors, and the utilisation of each."""
-        domain, stress = self.bound.domain, self.bound.checked.stress
-        faces = _skin(domain)
-        cohesion = domain.cohesion @ bernstein.places(bernstein.degree_of(stress, 4), 4).T
-        triangles, values = _on_faces(domain, np.dstack([stress, cohesion]), faces)
-        layers = domain.layers[domain.mesh.neighbours[faces, 0]].repeat(_CUTS**2)
-        used = utilisation(domain, values[:, :-1], values[:, -1], layers)
-        return triangles.reshape(-1, 3, 3), np.tile(used, len(triangles))
-
-    def contact_pressure(self) -> tuple[Floats, Floats]:
-        """Small triangles (n, 3, 2) that cover the base in plan, as (x, z), and the effective pressure on each."""
-        domain = self.bound.domain
-        # A normal points into the soil: downwards under the base, and level on an embedded footing's sides.
-        base = domain.contact & (domain.mesh.normals[:, 1] < 0)
-        triangles, stress = _on_faces(domain, self.bound.checked.stress, base)
-        # Component 1 is σyy, with tension positive.
-        pressures = -stress[:, 1] * domain.problem.stress
-        return triangles.reshape(-1, 3, 3)[..., ::2], np.tile(pressures, len(triangles))
-
-
-def _copies(domain: Domain) -> int:
-    """How many mirror images of a domain's mesh make the whole ground."""
-    assert isinstance(domain.layout, SweptMesh)
-    return domain.layout.box.copies
-
-
-def _images(domain: Domain) -> Floats:
-    """(copies, 3, 3): the turns about the y axis, and their reflections in z = 0, that make the whole ground."""
-    copies = _copies(domain)
-    turns = _turns(4 * math.pi / copies * np.arange(copies // 2))
-    return np.concatenate([turns, turns * [1, 1, -1]]).round(15)
-
-
-def _turns(angles: Floats) -> Floats:
-    """(n, 3, 3): rotations about the y axis, from +x towards +z."""
-    turns = np.tile(np.eye(3), (len(angles), 1, 1))
-    turns[:, 0, 0] = turns[:, 2, 2] = np.cos(angles)
-    turns[:, 2, 0] = np.sin(angles)
-    turns[:, 0, 2] = -np.sin(angles)
-    return turns
-
-
-def _to_case(domain: Domain, points: Floats) -> Floats:
-    return points * domain.problem.length + [*domain.problem.origin, 0.0]
-
-
-def _skin(domain: Domain) -> Flags:
-    """The faces of the box that a picture can show."""
-    mesh = domain.mesh
-    return (domain.surface | domain.mirror | domain.contact) & mesh.bounded[mesh.neighbours[:, 0]]
-
-
-def _whole_box(domain: Domain, at_points: Mapping[str, Floats], totals: Mapping[str, Floats]) -> FieldMesh:
-    """The eighths of every bounded cell and its images.
-
-    ``at_points`` are (copies or 1, cells, samples, ...), and each cell's ``totals`` are shared among its eighths.
-    """
-    images = _images(domain)
-    # The bounded cells come first.
-    count = int(domain.mesh.bounded.sum())
-    points = _to_case(domain, (_SAMPLES @ domain.mesh.corners[:count] @ images.mT[:, None]).reshape(-1, 3))
-    cells = (np.arange(len(images) * count)[:, None, None] * len(_SAMPLES) + _EIGHTHS).reshape(-1, 4)
-    owners = np.tile(np.arange(count), len(images)).repeat(len(_EIGHTHS))
-    point_data = {}
-    for name, values in at_points.items():
-        in_every_image = np.broadcast_to(values, (len(images), *values.shape[1:]))[:, :count]
-        point_data[name] = in_every_image.reshape(len(points), *values.shape[3:])
-    cell_data = {"element": owners.astype(float), "layer": domain.layers[owners] + 1.0}
-    cell_data |= {name: each[owners] / len(_EIGHTHS) for name, each in totals.items()}
-    return FieldMesh(points, {"tetra": oriented(points, cells)[0]}, point_data, cell_data)
-
-
-def _on_faces(domain: Domain, field: Floats, faces: Flags) -> tuple[Floats, Floats]:
-    """Small triangles (copies, n, 3, 3) on some faces, and a field's value (n, components) in the middle of each."""
-    pieces = bernstein.pieces(_CUTS)
-    values = bernstein.evaluate(domain.mesh.on_facets(field)[0][faces], pieces.mean(axis=1))
-    triangles = (pieces @ domain.mesh.facet_corners[faces, None]).reshape(-1, 3, 3)
-    return _to_case(domain, triangles @ _images(domain).mT[:, None]), values.reshape(len(triangles), -1)
-
-
-def _values_at(domain: Domain, coefficients: Floats, points: Floats) -> tuple[Floats, Floats]:
-    """A field at each point's image in the mesh, NaN outside the box; and the matrices from points to images."""
-    problem, mesh = domain.problem, domain.mesh
-    local = np.column_stack([problem.from_case(points[:, :2]), points[:, 2] / problem.length])
-    foldings = _foldings(local, 2 * math.pi / _copies(domain))
-    images = np.column_stack([(foldings @ local[..., None])[..., 0], np.ones(len(local))])
-    to_barycentric = np.linalg.inv(mesh.frames[mesh.bounded])
-    degree = bernstein.degree_of(coefficients, 4)
-    found = np.full((len(points), coefficients.shape[2]), np.nan)
-    for first in range(0, len(points), _AT_ONCE):
-        these = slice(first, first + _AT_ONCE)
-        in_every_cell = images[these] @ to_barycentric
-        # A cell holds a point if its least barycentric coordinate is not negative, so the greatest such is taken.
-        cells = in_every_cell.min(axis=2).argmax(axis=0)
-        places = in_every_cell[cells, np.arange(len(cells))]
-        values = np.einsum("nc,nck->nk", bernstein.basis(degree, places), coefficients[cells])
-        found[these] = np.where(places.min(axis=1, keepdims=True) >= -_SLACK, values, np.nan)
-    return found, foldings
-
-
-def _foldings(points: Floats, sector: float) -> Floats:
-    """(n, 3, 3): the matrix that takes each point into the mesh's sector. Every other sector is a reflection of it."""
-    number = np.floor(np.arctan2(points[:, 2], points[:, 0]) / sector)
-    is_reflected = number % 2
-    foldings = _turns(-(number + is_reflected) * sector)
-    foldings[:, 2] *= (1 - 2 * is_reflected)[:, None]
-    return foldings
+        values["utilisation"] = utilisation(domain, stress, domain.cohesion @ SAMPLES.T, domain.layers)[None]
+        return self.ground.mesh(values, {})
