@@ -68,7 +68,7 @@ def mended_points(program: Program, x: Floats, tolerance: float, leverage: float
     outside some unknown may have to move to bring it in. The program's cost plays no part.
     """
     scaled = Scaled.of(program)
-    point = x / scaled.sizes
+    point: Floats = x / scaled.sizes
     conditions = Conditions.of(scaled.program.batches, point)
     has_power_cones = any(batch.cone == "power" for batch in program.batches)
     miss = conditions.miss(point)

@@ -15,12 +15,11 @@ from limitanalysis.mend.cones import SYMMETRIC_CONES
 from limitanalysis.mend.rounds import mended_points
 from limitanalysis.verify.backward_error import CellScales, true_stresses
 from limitanalysis.verify.stress import CheckedStresses
-from limitanalysis.verify.tolerances import BACKWARD_TOLERANCE
 
-#: A mended field keeps within this share of the check's tolerance if it can, so that it passes on any machine.
+#: A field is mended to this share of the check's tolerance if it can be, so that it passes on any machine.
 _HEADROOM = 0.5
-#: A round aims at this share of that tolerance, since a cone's rows measure an excess otherwise than the check does.
-_AIM = 0.1
+#: A round aims at this share of the error that is asked for, since the check measures an excess in other units.
+_AIM = 0.2
 #: Sand multiplies a change at the footing's edge by its bearing capacity factor, which may be in the thousands.
 _LEVERAGE = 1e4
 #: The footing's load is measured in this share of itself. That makes it stiff, so that it gives way only as it must.
@@ -43,25 +42,33 @@ class StressProgram:
 
 
 def mended_stresses(
-    posed: StressProgram, x: Floats, check: Callable[[Floats], CheckedStresses], stop: Callable[[], bool] = bool
+    posed: StressProgram,
+    x: Floats,
+    check: Callable[[Floats], CheckedStresses],
+    stop: Callable[[], bool] = bool,
+    share: float = _HEADROOM,
 ) -> CheckedStresses:
     """Mend the stress field whose unknowns are x. ``check`` reads the field out of any unknowns, and checks it.
 
-    The result is the first field that passes with room to spare, or else the one with the least backward error. If
-    that is not ``admissible``, the field cannot be mended: as a rule, because no exact field lies near it. ``stop`` is
-    asked after each round whether to give up.
+    The result is the first field whose backward error is below a ``share`` of its tolerance, or else the one whose
+    error is least. If that is not ``admissible``, the field cannot be mended: as a rule, because no exact field lies
+    near it. ``stop`` is asked after each round whether to give up.
     """
-    tolerance = BACKWARD_TOLERANCE[posed.domain.mesh.dimension]
     best = check(x)
-    if best.error.greatest <= _HEADROOM * tolerance:
+    if _used_share(best) <= share:
         return best
-    for point in mended_points(_in_own_units(posed, x), x, _AIM * tolerance, _LEVERAGE):
+    for point in mended_points(_in_own_units(posed, x), x, _AIM * share * best.tolerance, _LEVERAGE):
         checked = check(point)
-        if checked.error.greatest < best.error.greatest:
+        if _used_share(checked) < _used_share(best):
             best = checked
-        if best.error.greatest <= _HEADROOM * tolerance or stop():
+        if _used_share(best) <= share or stop():
             break
     return best
+
+
+def _used_share(checked: CheckedStresses) -> float:
+    """A field's backward error, as a share of that which it is allowed."""
+    return checked.error.greatest / checked.tolerance
 
 
 def _in_own_units(posed: StressProgram, x: Floats) -> Program:

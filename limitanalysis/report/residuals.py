@@ -34,7 +34,7 @@ def _rows(details: Details, case: Case) -> Iterator[list[str]]:
         stress = case.unit_system.stress
         yield ["Sum of the forces out of balance", _small(details.residuals.equilibrium), case.force_unit]
         yield ["Greatest excess of stress over strength", _small(details.residuals.excess), stress]
-        yield ["Correction taken off the bound", _small(details.residuals.correction), stress]
+        yield ["Given up in mending the field", _small(details.residuals.correction), stress]
     if details.balance is not None:
         yield from _balance_rows(details.balance, case.force_unit)
 
@@ -64,7 +64,7 @@ def _balance_rows(balance: Powers, force_unit: str) -> Iterator[list[str]]:
     if balance.load is not None:
         yield ["Power of a unit of vertical force", f"{balance.load:.{_POWER_FIGURES}g}", ""]
     if balance.flow_residual is not None:
-        yield ["Residual of the flow rule, over the deformation", _small(balance.flow_residual), ""]
+        yield ["Residual of the flow rule, over the flow", _small(balance.flow_residual), ""]
 
 
 def residual_summary(trials: dict[str, Result]) -> Table:

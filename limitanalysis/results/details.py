@@ -39,7 +39,7 @@ class StressResiduals:
 
     equilibrium: float  #: the sum of the forces that are out of balance
     excess: float  #: the greatest stress beyond the strength
-    correction: float  #: the pressure that was taken off the bound for both
+    correction: float  #: the pressure that was given up in mending the field, and for what is left of both
 
     def to_dict(self) -> dict[str, float]:
         """The entry ``residuals`` in the JSON."""

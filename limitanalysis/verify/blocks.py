@@ -17,6 +17,7 @@ from limitanalysis.problem.faces import Faces
 from limitanalysis.problem.joints import faces
 from limitanalysis.problem.problem import Problem
 from limitanalysis.verify.shear_zones import Velocities, check_zones, rigid_velocity
+from limitanalysis.verify.tolerances import ROUNDINGS, UNIT_ROUNDOFF
 
 #: Each edge is tested at the ends of so many equal intervals: a multiple of 4, for Simpson's rule on half as many.
 _INTERVALS = 32
@@ -95,9 +96,11 @@ def check(layout: Layout, problem: Problem, motions: Floats, parts: Floats, shea
     surcharge_work = _surcharge_power(velocities, problem)
     uncorrected = Balance(problem, motions[FOOTING].copy(), dissipation, float(ground_work), surcharge_work, 0.0, 0.0)
     missed = float(misses.sum())
+    fastest = max(np.abs(each).max(initial=0.0) for each in (motions, parts, shearing))
+    hidden_by_rounding = float(ROUNDINGS * UNIT_ROUNDOFF * fastest * edges.measure.sum())
     balance = replace(
         uncorrected,
-        residual=uncorrected.residual_of(missed) if in_place else math.inf,
+        residual=uncorrected.residual_of(missed + hidden_by_rounding) if in_place else math.inf,
         correction=flow_correction(problem, misses, miss_places, uncorrected.pressure_on(missed)),
     )
     lengths = edges.measure.sum(axis=1)

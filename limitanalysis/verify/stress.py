@@ -13,6 +13,7 @@ from geometry.plane import Flags, Floats
 from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.fields import Stresses
 from limitanalysis.domain.rigid_body import velocity_map
+from limitanalysis.problem.balance import NEGLIGIBLE_LOAD
 from limitanalysis.verify.backward_error import BackwardError, CellScales, hidden_by_rounding, true_stresses
 from limitanalysis.verify.cover import covers
 from limitanalysis.verify.far_field.cells import check_endless_cells
@@ -26,6 +27,8 @@ from limitanalysis.verify.tolerances import BACKWARD_TOLERANCE
 #: A roughness, or one of the footing's loads, may be none. It is judged as if it were at least this share of the
 #: soil's strength, or of all the loads.
 _LEAST_SHARE = 1e-4
+#: A load, in the problem's unit of stress, must be at least this many times its field's backward error.
+_LOAD_OVER_ERROR = 1e4
 _FAR_FIELD_CHECKS = {"rays": check_rays, "columns": check_columns, "cells": check_endless_cells}
 
 
@@ -40,7 +43,7 @@ class CheckedStresses:
     unbalanced: Floats
     excess: Floats  #: the most by which each cell's stress, or its traction on the footing, passes the strength
     error: BackwardError
-    tolerance: float  #: the backward error that is allowed on its kind of mesh
+    tolerance: float  #: the backward error that it is allowed
 
     @property
     def admissible(self) -> bool:
@@ -84,7 +87,19 @@ def check_stresses(domain: Domain, field: Stresses, raised_by: int = 0) -> Check
         rounding=float((hidden_by_rounding(domain) * greatest_stresses / scales.stress).max()),
     )
     unbalanced = _unbalanced(domain, imbalance, float(on_footing.sum())) if holds else np.full(len(mesh), np.inf)
-    return CheckedStresses(field, stress, unbalanced, excess, error, BACKWARD_TOLERANCE[mesh.dimension])
+    return CheckedStresses(field, stress, unbalanced, excess, error, backward_tolerance(domain, field.load))
+
+
+def backward_tolerance(domain: Domain, load: float) -> float:
+    """The backward error that a field which carries this load is allowed.
+
+    Where the true capacity is zero, a footing can still be held up by the error alone. So a small load must stand far
+    above its field's error. The load never makes the tolerance greater.
+    """
+    tolerance = BACKWARD_TOLERANCE[domain.mesh.dimension]
+    if domain.goal != "greatest" or load <= NEGLIGIBLE_LOAD:
+        return tolerance
+    return min(tolerance, load / _LOAD_OVER_ERROR)
 
 
 def _imbalance_in_cells(domain: Domain, field: Stresses) -> Floats:

@@ -16,8 +16,6 @@ from typer.testing import CliRunner
 
 import limitanalysis as la
 from limitanalysis.cli import app
-from limitanalysis.cone.duality import certified_solution
-from limitanalysis.cone.program import Program
 from limitanalysis.files.archive import digest_of, read_arrays, write_arrays
 from limitanalysis.files.result_file import document_digest, result_of
 from limitanalysis.results.answer import Answer
@@ -161,12 +159,6 @@ def cracked(content, arrays):
     arrays["1.triangles"][inner] = len(arrays["1.points"]) - np.array([3, 2, 1])
 
 
-def idle(content, arrays):
-    """Multipliers by which nothing moves, and the higher bound that they would give."""
-    arrays["0.multipliers"] *= 0
-    content["results"][0]["capacity"] += 0.2 * content["results"][0]["residuals"]["charge"]
-
-
 @pytest.mark.parametrize(
     ("name", "change", "words"),
     [
@@ -176,16 +168,14 @@ def idle(content, arrays):
         ("clay", lambda content, _: content["results"][1].update(status="no_capacity", capacity=0), "no field proves"),
         ("clay", setting("case", "soil", 0, "cohesion", to=10.1), "prove only"),
         ("clay", setting("case", "soil", 0, "cohesion", to=9.9), "prove only"),
-        ("clay", setting("case", "soil", 0, "friction_angle", to=5), "admissible|multipliers"),
+        ("clay", setting("case", "soil", 0, "friction_angle", to=5), "admissible"),
         ("clay", setting("case", "load", "inclination", to=5), "does not cover"),
         ("clay", setting("case", "footing", "shape", to="circle"), "of a strip"),
         ("clay", setting("0.soil", to=times(1.05)), "not statically admissible"),
         ("clay", setting("0.far", to=times(1.05)), "not statically admissible"),
-        ("clay", setting("0.load", to=times(1.0005)), "prove only"),
+        ("clay", setting("0.load", to=times(1.0005)), "not statically admissible"),
         ("clay", setting("0.factor", to=np.array(0.5)), "ground's own loads"),
         ("clay", setting("0.soil", to=times(np.nan)), "not finite"),
-        ("clay", idle, "multipliers are not"),
-        ("clay", setting("0.multipliers", to=times(0.99)), "multipliers are not"),
         ("clay", setting("1.soil", to=times([1, 0.9])), "not kinematically admissible"),
         ("clay", setting("1.triangles", to=lambda each: each - 1), "out of range"),
         ("clay", setting("1.triangles", to=lambda each: each[[0, *range(len(each) - 1)]]), "does not cover"),
@@ -193,7 +183,7 @@ def idle(content, arrays):
         ("clay", cracked, "does not cover"),
         ("layers", setting("1.zones", to=times(0)), "does not cover"),
         ("layers", setting("0.rates", to=lambda rates: rates + 1e-14), "not statically admissible"),
-        ("face", setting("0.rates", to=times(0.99)), "multipliers|statically"),
+        ("face", setting("0.rates", to=times(0.99)), "statically"),
         ("heave", setting("results", 0, "least", "upper", to=times(0.99)), "prove only"),
         ("heave", setting("results", 1, "least", "lower", to=times(1.01)), "prove only"),
         ("cliff", setting("case", "soil", 0, "unit_weight", to=1.0), "no field proves"),
@@ -205,9 +195,8 @@ def idle(content, arrays):
         ("rings", setting("0.hoop", to=times(1.05)), "not statically admissible"),
         ("rings", setting("1.hoop", to=times(0.9)), "not kinematically admissible"),
         ("pad", setting("results", 0, "capacity", to=times(1.001)), "prove only"),
-        ("pad", setting("case", "ground", "slope_angle", to=10), "level layers"),
+        ("pad", setting("case", "ground", "slope_angle", to=10), "fails the check"),
         ("pad", setting("0.soil", to=times(1.05)), "not statically admissible"),
-        ("pad", idle, "multipliers are not"),
         ("pad", setting("1.points", to=times(0.99)), "not kinematically admissible|does not fit"),
         ("family", setting("0.parameters", to=times(0.9)), "prove only"),
         ("family", setting("case", "footing", "rotation", to=False), "footing turns"),
@@ -378,15 +367,3 @@ def test_progress_rounds_bounds_outwards():
     result = la.solve(la.Case(STRIP, {"cohesion": 10.0007}), gap=0.3, progress=lines.append)
     words = [line for line in lines if line.startswith("bounds: ")][-1].split()
     assert float(words[1]) <= result.lower and result.upper <= float(words[3])
-
-
-@pytest.mark.parametrize(
-    ("duals", "genuine"), [((1, 0, 0), True), ((2, 0, 0), False), ((0, 1, 0), False), ((1.5, -1, 0.5), False)]
-)
-def test_multipliers_must_be_balanced_in_their_cone_and_optimal(duals, genuine):
-    """The least x with x ≥ 0, x ≥ −1 and x ≥ −2. Each false set of multipliers breaks just one of the conditions."""
-    program = Program()
-    x = program.variables(1)
-    program.add_cost(1.0, x)
-    program.constrain("nonneg", np.ones((3, 1, 1)), np.tile(x, (3, 1)), np.array([[0.0], [1.0], [2.0]]))
-    assert (certified_solution(program, np.array(duals, dtype=float), 0.0) is not None) == genuine

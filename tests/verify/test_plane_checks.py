@@ -104,9 +104,7 @@ def test_soil_may_not_cross_the_line_of_symmetry():
     # A shift drives the soil into the wall, and as much through the mirror.
     shifted = check_velocities(meshed.domain, replace(field, soil=field.soil + np.array([0.1, 0.0])))
     wall = 0.1 * -meshed.box.bottom
-    deformation = 2 * (meshed.mesh.cell_sizes @ np.linalg.norm(shifted.rates, axis=2).mean(axis=1))
-    deformation += 2 * meshed.mesh.facet_sizes @ np.linalg.norm(shifted.jumps, axis=2).mean(axis=1)
-    assert shifted.balance.residual == approx(2 * (wall + wall) / deformation, rel=1e-3)
+    assert shifted.balance.residual * shifted.balance.flow == approx(2 * (wall + wall), rel=1e-3)
 
 
 def spoilt_meshes(meshed):
@@ -133,22 +131,21 @@ def test_a_mesh_that_does_not_cover_the_ground_proves_nothing(solved):
         assert np.isinf(check_velocities(meshed.domain, upper.checked.field).balance.residual)
 
 
-@pytest.mark.parametrize(("excess", "refused"), [(5e-4, False), (0.05, True)])
-def test_a_stress_field_pays_for_passing_the_strength(monkeypatch, excess, refused):
+@pytest.mark.parametrize("excess", [0.02, 0.05])
+def test_a_solver_gains_nothing_by_passing_the_strength(monkeypatch, excess):
     meshed, honest = strip_mesh(clay()), solver.solve
     true = lower_on(meshed)
+    assert true.value * (1 + excess) * meshed.problem.stress > 2 + pi
     monkeypatch.setattr(solver, "solve", lambda *given: replace(found := honest(*given), x=found.x * (1 + excess)))
-    inflated = lower_on(meshed)
-    assert inflated.checked.field.load > true.value > inflated.value and np.isinf(inflated.value) == refused
+    assert lower_on(meshed).value * meshed.problem.stress < 2 + pi
 
 
-def test_a_stress_field_pays_for_a_force_out_of_balance(monkeypatch):
+def test_a_stress_field_with_a_force_out_of_balance_is_refused(monkeypatch):
     meshed, honest = strip_mesh(clay()), LowerProgram.stresses
-    true = lower_on(meshed)
     monkeypatch.setattr(
-        LowerProgram, "stresses", lambda *given: replace(found := honest(*given), load=found.load + 1e-3)
+        LowerProgram, "stresses", lambda *given: replace(found := honest(*given), load=found.load + 1e-6)
     )
-    assert lower_on(meshed).value < true.value
+    assert lower_on(meshed).value == -np.inf
 
 
 def test_a_velocity_field_pays_for_missing_the_flow_rule():

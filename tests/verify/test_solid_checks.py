@@ -165,5 +165,5 @@ def test_a_mesh_that_is_not_the_ground():
 
 def test_each_polygon_serves_only_its_own_bound():
     meshed = mesh_of(SQUARE.with_values(shape="circle", eccentricity=0.2))
-    around = meshed.domain_of(meshed._around.mesh, around=True)
+    around = meshed.domain_of(meshed.whole_mesh(for_velocity=True), around=True)
     assert not covers(around, whole=True) and not covers(meshed.stress_domain, whole=False)
