@@ -103,6 +103,7 @@ PICTURES: dict[str, Callable[[Path], object]] = {
     "layered_abutment": partial(solved, "layered_abutment", "bounds", 0.01),
     "tank_on_sand": partial(solved, "tank_on_sand", "bounds", 0.03),
     "pad_on_layers": partial(solved, "pad_on_layers", "bounds", 0.5),
+    "pad_near_slope": partial(solved, "pad_near_slope", "bounds", 0.3),
     "circle-family": partial(solved, "tank_on_clay", "circle-families", 0.05),
     "circle-field": partial(solved, "tank_on_clay", "circle-field", 0.05),
     "published-slip-surfaces": partial(solved, "footing_near_slope", "sarma-chen", 0.05),

@@ -1,5 +1,6 @@
 """The pressure on the base of a circle, square or rectangle, in plan."""
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -90,16 +91,20 @@ def lifted_part(base: Patches, pressures: Floats) -> shapely.Geometry:
 def _draw_contours(axes: Axes, base: Patches, pressures: Floats, levels: Floats, size: float) -> None:
     """Draw the lines of equal pressure, which break where it jumps, and write its value on the longer ones."""
     triangles = _small_triangles(base, pressures)
-    pieces = []
+    lines_by_level = []
     for level in levels:
         segments = contour(triangles[..., :2], triangles[..., 2] - level)
         axes.add_collection(LineCollection(list(segments), color=INK, lw=0.45, zorder=2), autolim=False)
         snapped = shapely.set_precision(shapely.multilinestrings(segments), _SAME_POINT * size)
-        pieces += [(line, level) for line in shapely.get_parts(shapely.line_merge(snapped))]
+        lines = shapely.get_parts(shapely.line_merge(snapped))
+        lines_by_level.append(sorted(lines, key=shapely.length, reverse=True))
     labelled: list[shapely.Point] = []
-    for line, level in sorted(pieces, key=lambda piece: -piece[0].length):
-        middle = line.interpolate(0.5, normalized=True)
-        is_clear = all(middle.distance(other) > _LABEL_SPACING * size for other in labelled)
-        if line.length > _SHORTEST_LABELLED * size and is_clear:
-            write_label(axes, (middle.x, middle.y), f"{level:g}")
-            labelled.append(middle)
+    # The levels take turns, with their longest lines first, so that no one level takes all the room.
+    for turn in zip_longest(*lines_by_level):
+        for level, line in zip(levels, turn, strict=True):
+            if line is None or line.length < _SHORTEST_LABELLED * size:
+                continue
+            middle = line.interpolate(0.5, normalized=True)
+            if all(middle.distance(other) > _LABEL_SPACING * size for other in labelled):
+                write_label(axes, (middle.x, middle.y), f"{level:g}")
+                labelled.append(middle)

@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
 
 from geometry.clipping import clipped
 from geometry.footprint import Footprint
@@ -51,6 +52,8 @@ _NAME_INDENT = 0.012
 _NAME_HEIGHT = 0.015
 #: The view reaches this share of its width beyond the block, so that the block's far edges are not cut in half.
 _RIM = 0.003
+#: The most intervals between the numbers on an axis, which is as many as fit a journal's column.
+_MOST_TICKS = 6
 #: In widths: the height of the footing above the ground. A case does not give it.
 _FOOTING_HEIGHT = 0.1
 #: The outline of the footing is followed in steps of this many widths, so that it meets uneven ground closely.
@@ -80,7 +83,7 @@ class Cut:
         """The name of the distance along the cut."""
         names = {0.0: "x", 90.0: "z"}
         sense = "+z" if self.heading > 0 else "−z"
-        return names.get(self.heading, f"distance along the cut, at {abs(self.heading):g}° from x towards {sense}")
+        return names.get(self.heading, f"along the cut, {abs(self.heading):g}° from x towards {sense}")
 
     def from_case(self, points: Floats) -> Floats:
         """Points (..., 3) of the case as (along the cut, y, towards the viewer)."""
@@ -191,8 +194,8 @@ class GroundBlock:
         axes.ticklabel_format(useOffset=False, style="plain")
         # The axes measure only the cut.
         _, _, _, top_of_cut = front.bounds
-        axes.set_xticks([x for x in axes.get_xticks() if self.left <= x <= self.right])
-        axes.set_yticks([y for y in axes.get_yticks() if self.bottom <= y <= top_of_cut])
+        axes.set_xticks(_ticks(self.left, self.right))
+        axes.set_yticks(_ticks(self.bottom, top_of_cut))
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines["left"].set_bounds(self.bottom, top_of_cut)
         axes.spines["bottom"].set_bounds(self.left, self.right)
@@ -244,11 +247,10 @@ class GroundBlock:
         left, right = sorted([first_x, last_x])
         view = shapely.box(left, self.bottom, right, self.profile[:, 1].max() + case.profile.size)
         ground = below(self._ground, view)
-        borders = {"color": INK, "lw": 0.6, "zorder": WALL_LINE_ORDER}
         for number, whole_region in enumerate(soil_regions(case, self._section)):
             region = seen_in(case, view, whole_region)
             fill(axes, on_page(region), fc=SOILS[number % len(SOILS)], zorder=WALL_ORDER)
-            trace(axes, on_page(_outline(region)), **borders)
+            trace(axes, on_page(_outline(region)), color=INK, lw=0.6, zorder=WALL_LINE_ORDER)
             if is_cut:
                 self._name_soil(axes, soil_label(case.soil[number]), on_page(region))
         if case.profile.floor is not None:
@@ -258,9 +260,11 @@ class GroundBlock:
             table = np.array(case.survey.water)
             fill(axes, on_page(below(table, view) - ground), fc=WATER, alpha=0.2, zorder=WALL_ORDER)
             line = on_page(shapely.LineString(between(table, left, right)) & view)
+            trace(axes, line, color="white", lw=1.6, alpha=0.6, zorder=WALL_LINE_ORDER)  # or it is lost in blue shading
             trace(axes, line, color=WATER, lw=1, ls="--", zorder=WALL_LINE_ORDER)
-        trace(axes, on_page(_outline(ground)), **borders)
-        if not is_cut:  # a little shadow turns the corner
+        # A bold line tells the cut from a slope behind it, and a little shadow turns the corner to the side.
+        trace(axes, on_page(_outline(ground)), color=INK, lw=1.2 if is_cut else 0.6, zorder=WALL_LINE_ORDER)
+        if not is_cut:
             fill(axes, on_page(ground), fc="black", alpha=0.1, zorder=WALL_LINE_ORDER)
         return on_page(ground)
 
@@ -318,6 +322,12 @@ class GroundBlock:
         far = offsets[~in_cut][np.argsort(np.arctan2(distances, lengthwise)[~in_cut])]
         right_end = along * lengthwise[in_cut].max()
         return footprint.centre + np.vstack([right_end, far, -right_end])
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    """A few round numbers between two limits."""
+    ticks = MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]).tick_values(low, high)
+    return [tick for tick in ticks if low <= tick <= high]
 
 
 def _outline(shape: shapely.Geometry) -> shapely.Geometry:

@@ -160,6 +160,7 @@ def draw_plan(axes: Axes, case: Case) -> None:
     keys += [*_draw_torsion(axes, case, footprint), *_draw_earthquake(axes, case, footprint)]
     keys += _draw_slope(axes, case, footprint)
     if axes.bbox.width > _WIDE * axes.figure.dpi:
+        axes.set_anchor("W")  # any room to spare then lies on the side of the legend
         axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1.02, 0.5), fontsize=SMALL, frameon=False)
     else:
         legend_below(axes, keys)

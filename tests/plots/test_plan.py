@@ -13,6 +13,7 @@ import limitanalysis as la
 from limitanalysis.plots.colours import HELD, LOAD, ROCK, SOILS
 from limitanalysis.plots.cutaway import Cut, GroundBlock
 from limitanalysis.plots.figure import new_figure
+from limitanalysis.plots.plan import draw_plan
 
 RECTANGLE = {"shape": "rectangle", "width": 2, "length": 3}
 #: A footing in a face that falls at 1 in 2.5, over rock that dips at 1 in 10.
@@ -69,6 +70,18 @@ def test_the_plan_has_the_sizes_the_slope_and_the_earthquake_in_the_cases_units(
         assert text in words(axes)
     (crest,) = (each for each in axes.texts if each.get_text() == "crest")
     assert crest.xy[0] == pytest.approx(2.5) and axes.get_ylabel() == "z (ft)"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ground", [{}, {"slope_angle": 30, "slope_height": 40, "setback": 4}])
+def test_a_long_legend_stays_on_the_reports_page(ground):
+    load = {"vertical": 1234567, "moment": -123456, "moment_across": -234567, "hold": ["moment", "moment_across"]}
+    case = la.Case(RECTANGLE, {"cohesion": 900}, ground=ground, load=load, units="US")
+    axes = new_figure(7, 3.2).add_subplot()
+    draw_plan(axes, case)
+    axes.figure.draw_without_rendering()
+    box = axes.get_tightbbox()
+    assert box.x0 >= 0 and box.x1 <= axes.figure.bbox.x1
 
 
 def test_a_strip_has_no_plan():
