@@ -194,8 +194,9 @@ class GroundBlock:
         axes.ticklabel_format(useOffset=False, style="plain")
         # The axes measure only the cut.
         _, _, _, top_of_cut = front.bounds
-        axes.set_xticks(_ticks(self.left, self.right))
-        axes.set_yticks(_ticks(self.bottom, top_of_cut))
+        axes.set_xticks(_ticks(self.left, self.right, _MOST_TICKS))
+        height_over_width = (top_of_cut - self.bottom) / (self.right - self.left)
+        axes.set_yticks(_ticks(self.bottom, top_of_cut, min(2 + int(_MOST_TICKS * height_over_width), _MOST_TICKS)))
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines["left"].set_bounds(self.bottom, top_of_cut)
         axes.spines["bottom"].set_bounds(self.left, self.right)
@@ -324,9 +325,9 @@ class GroundBlock:
         return footprint.centre + np.vstack([right_end, far, -right_end])
 
 
-def _ticks(low: float, high: float) -> list[float]:
-    """A few round numbers between two limits."""
-    ticks = MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]).tick_values(low, high)
+def _ticks(low: float, high: float, intervals: int) -> list[float]:
+    """Round numbers between two limits, with at most so many intervals."""
+    ticks = MaxNLocator(intervals, steps=[1, 2, 5, 10]).tick_values(low, high)
     return [tick for tick in ticks if low <= tick <= high]
 
 

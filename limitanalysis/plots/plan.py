@@ -42,8 +42,6 @@ _LEAST_ASPECT = 1.25
 _GREATEST_ASPECT = 1.7
 #: A corner of the ground gets a line if the ground turns there by more than this many radians.
 _CREASE = math.radians(5)
-#: Axes that are wider than this many inches have their legend beside them.
-_WIDE = 5.0
 
 
 class Resultant(NamedTuple):
@@ -146,8 +144,11 @@ def draw_slope_lines(axes: Axes, case: Case) -> None:
             write_note(axes, (x, bottom), name, offset, va="bottom", ha="right" if is_on_left else "left", rotation=90)
 
 
-def draw_plan(axes: Axes, case: Case) -> None:
-    """Draw a circle, square or rectangle from above, with its sizes, its loads, the earthquake and any slope."""
+def draw_plan(axes: Axes, case: Case, *, fills_figure: bool = False) -> None:
+    """Draw a circle, square or rectangle from above, with its sizes, its loads, the earthquake and any slope.
+
+    The legend lies under the plan. If the plan ``fills_figure``, the figure's layout makes room for it at the right.
+    """
     footprint = footprint_of(case)
     place = footprint.centre + resultant(case, case.load.vertical).eccentricity
     set_plan_axes(axes, case, *_view(case, footprint, place))
@@ -159,9 +160,8 @@ def draw_plan(axes: Axes, case: Case) -> None:
     keys = [*_draw_resultant(axes, case, place), *_draw_shears(axes, case, footprint)]
     keys += [*_draw_torsion(axes, case, footprint), *_draw_earthquake(axes, case, footprint)]
     keys += _draw_slope(axes, case, footprint)
-    if axes.bbox.width > _WIDE * axes.figure.dpi:
-        axes.set_anchor("W")  # any room to spare then lies on the side of the legend
-        axes.legend(handles=keys, loc="center left", bbox_to_anchor=(1.02, 0.5), fontsize=SMALL, frameon=False)
+    if fills_figure:
+        axes.figure.legend(handles=keys, loc="outside right center", fontsize=SMALL, frameon=False)
     else:
         legend_below(axes, keys)
     letter(axes, "Plan, seen from above")

@@ -81,7 +81,7 @@ def _sketches(case: Case) -> list[Illustration]:
     if not has_plan(case):
         return [Illustration.of(section, "The ground and the loads, to scale in the plane of the load.")]
     plan = new_figure(PAGE, _PLAN_HEIGHT)
-    draw_plan(plan.add_subplot(), case)
+    draw_plan(plan.add_subplot(), case, fills_figure=True)
     return [
         Illustration.of(section, "The ground, and the loads in the plane of x and y, to scale."),
         Illustration.of(plan, "The base and its loads. The dot is where the resultant meets the base."),

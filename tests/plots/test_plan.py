@@ -78,10 +78,10 @@ def test_a_long_legend_stays_on_the_reports_page(ground):
     load = {"vertical": 1234567, "moment": -123456, "moment_across": -234567, "hold": ["moment", "moment_across"]}
     case = la.Case(RECTANGLE, {"cohesion": 900}, ground=ground, load=load, units="US")
     axes = new_figure(7, 3.2).add_subplot()
-    draw_plan(axes, case)
+    draw_plan(axes, case, fills_figure=True)
     axes.figure.draw_without_rendering()
-    box = axes.get_tightbbox()
-    assert box.x0 >= 0 and box.x1 <= axes.figure.bbox.x1
+    (legend,) = (each.get_window_extent() for each in axes.figure.legends)
+    assert axes.get_tightbbox().x0 >= 0 and axes.bbox.x1 < legend.x0 and legend.x1 <= axes.figure.bbox.x1
 
 
 def test_a_strip_has_no_plan():
