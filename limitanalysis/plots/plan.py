@@ -161,6 +161,8 @@ def draw_plan(axes: Axes, case: Case, *, fills_figure: bool = False) -> None:
     keys += [*_draw_torsion(axes, case, footprint), *_draw_earthquake(axes, case, footprint)]
     keys += _draw_slope(axes, case, footprint)
     if fills_figure:
+        # Centred axes of fixed aspect mislead the layout, which then leaves too little room for the label of z.
+        axes.set_anchor("W")
         axes.figure.legend(handles=keys, loc="outside right center", fontsize=SMALL, frameon=False)
     else:
         legend_below(axes, keys)
