@@ -58,6 +58,19 @@ def test_a_pressure_whose_rounding_could_hide_an_excess_is_refused():
     assert checked.error.strength == 0 and checked.error.rounding > 1
 
 
+def test_a_slender_cell_is_allowed_less_pressure():
+    """Inverting the edges of a cell that is a thousand times as long as it is thick loses three figures."""
+    case = la.Case({"width": 1}, [{"cohesion": 1, "thickness": 1e-4}, {"cohesion": 1}])
+    domain, field = layered(case, [0.0, 0.0])
+    assert with_pressure(domain, field, domain.layers == 0, 1e6).error.rounding > 1e-8
+
+
+def test_a_pressure_beyond_the_box_whose_rounding_could_hide_a_force_is_refused():
+    """A horizontal pressure in a level layer is in equilibrium at any size."""
+    assert np.isfinite(check_stresses(*layered(CRUST, [1e6, 0.0])).error.equilibrium)
+    assert np.isinf(check_stresses(*layered(CRUST, [1e20, 0.0])).error.equilibrium)
+
+
 def test_sand_is_judged_by_its_friction_under_the_fields_own_pressure():
     """Rankine's passive pressure at 30° is 3 q. With e more, R − p sin φ is 0.75 e q, and p sin φ is q."""
     case = la.Case({"width": 1}, {"friction_angle": 30}, ground={"surcharge": 10})
@@ -68,8 +81,10 @@ def test_sand_is_judged_by_its_friction_under_the_fields_own_pressure():
 def test_soil_with_no_weight_and_no_cohesion_borrows_from_the_weakest_other_soil():
     soils = [{"cohesion": 1e4, "thickness": 0.5}, {"cohesion": 1, "thickness": 0.5}, {"friction_angle": 30}]
     case = la.Case({"width": 1}, soils)
-    assert check_stresses(*layered(case, [1.0, 1.0, 0.0])).admissible
-    assert not check_stresses(*layered(case, [1.0, 1.0, 1e-6])).admissible
+    domain, field = layered(case, [1.0, 1.0, 0.0])
+    assert check_stresses(domain, field).admissible
+    # A tension t passes the strength by t sin φ, and under a pressure of 1 kPa the strength is sin φ.
+    assert with_pressure(domain, field, domain.layers == 2, -1e-6).error.strength == approx(1e-6)
 
 
 def test_small_forces_in_many_cells_add_up():

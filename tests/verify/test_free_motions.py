@@ -56,6 +56,12 @@ def test_a_rigid_motion_of_the_soil_is_paid_for_too(honest):
     assert check_velocities(honest.domain, lifted).spare > 1e6 * 1e12 * np.finfo(float).eps
 
 
+def test_a_fast_part_of_a_shared_jump_is_paid_for_too(honest):
+    field = honest.checked.field
+    swollen = replace(field, parts=field.parts + 1e12)
+    assert check_velocities(honest.domain, swollen).spare > 1e6 * 1e12 * np.finfo(float).eps
+
+
 def test_a_weak_soil_pays_for_the_pressure_that_a_strong_neighbour_could_put_on_it(honest):
     soils = [{"cohesion": 1, "thickness": 0.5}, {"cohesion": 1e8}]
     domain = strip_mesh(la.Case({"width": 1, "roughness": 0}, soils)).domain
