@@ -29,8 +29,6 @@ _COLLAPSES = 2
 _MOVES = 3
 #: An edge is flipped only for this gain in cotangents, so that nearly equal choices do not alternate.
 _FLIP_MARGIN = 0.1
-#: A fan loses no ray that would leave one of its angles wider than this, in radians.
-_WIDEST = 0.25
 #: A change is refused if a triangle's quality falls below both a share of what it was, and a level.
 _COLLAPSE_SHARE, _COLLAPSE_LEVEL = 0.7, 0.3
 _MOVE_SHARE, _MOVE_LEVEL = 0.9, 0.5
@@ -41,10 +39,13 @@ _FINENESS = 0.3
 _STRAIGHT = 1e-10
 
 
-def remeshed(mesh: SimplexMesh, apexes: Integers, counts: Floats, shapes: Floats) -> tuple[SimplexMesh, Integers]:
+def remeshed(
+    mesh: SimplexMesh, apexes: Integers, counts: Floats, shapes: Floats, widest: float
+) -> tuple[SimplexMesh, Integers]:
     """A mesh with about ``counts`` triangles in place of each, and the apexes' nodes in it.
 
-    They are equilateral in the metric ``shapes`` (triangles, 2, 2), whose determinants are one.
+    They are equilateral in the metric ``shapes`` (triangles, 2, 2), whose determinants are one. A fan loses no ray
+    that would leave one of its angles wider than ``widest``, in radians.
     """
     metric = _Metric(mesh, shapes * (counts * _UNIT_AREA / mesh.cell_sizes)[:, None, None], apexes)
 
@@ -56,7 +57,7 @@ def remeshed(mesh: SimplexMesh, apexes: Integers, counts: Floats, shapes: Floats
         too_long = metric.squared_lengths(mesh) > _LONG**2
         mesh = split(mesh, too_long & (mesh.facet_sizes > SHORTEST_EDGE), rank)[0]
         for _ in range(_COLLAPSES):
-            mesh, apexes = _collapsed(mesh, metric, apexes)
+            mesh, apexes = _collapsed(mesh, metric, apexes, widest)
         mesh = flipped(mesh, apexes, metric.in_cells(mesh), _FLIP_MARGIN)
         mesh = _smoothed(mesh, metric.in_cells(mesh), apexes)
     return flipped(mesh, apexes, metric.in_cells(mesh), _FLIP_MARGIN), apexes
@@ -153,7 +154,7 @@ class _Lines:
         return cls(edges, fixed, along)
 
 
-def _collapsed(mesh: SimplexMesh, metric: _Metric, apexes: Integers) -> tuple[SimplexMesh, Integers]:
+def _collapsed(mesh: SimplexMesh, metric: _Metric, apexes: Integers, widest: float) -> tuple[SimplexMesh, Integers]:
     """Take away one end of short edges, where that leaves no edge too long and no triangle much worse."""
     lines = _Lines.of(mesh, apexes)
     # Each edge gives two candidates: either end may go, and be merged with the other.
@@ -175,7 +176,7 @@ def _collapsed(mesh: SimplexMesh, metric: _Metric, apexes: Integers) -> tuple[Si
     before = mesh.cells[triangle]
     after = np.where(before == gone[candidate, None], kept[candidate, None], before)
     harmed = _is_harmed(
-        mesh.points[before], mesh.points[after], metric.in_cells(mesh)[triangle], np.isin(after, apexes)
+        mesh.points[before], mesh.points[after], metric.in_cells(mesh)[triangle], np.isin(after, apexes), widest
     )
 
     # Each node goes along its shortest edge, and only if no neighbour has a shorter one.
@@ -189,7 +190,7 @@ def _collapsed(mesh: SimplexMesh, metric: _Metric, apexes: Integers) -> tuple[Si
     return _merged(mesh, gone[chosen], kept[chosen], apexes)
 
 
-def _is_harmed(before: Floats, after: Floats, tensors: Floats, at_apex: Flags) -> Flags:
+def _is_harmed(before: Floats, after: Floats, tensors: Floats, at_apex: Flags, widest: float) -> Flags:
     """Which triangles, given by their corners, a collapse would leave too poor, too long, or too wide at an apex."""
 
     def longest(corners: Floats) -> Floats:
@@ -197,7 +198,7 @@ def _is_harmed(before: Floats, after: Floats, tensors: Floats, at_apex: Flags) -
 
     poor = _quality(after, tensors) < np.minimum(_COLLAPSE_SHARE * _quality(before, tensors), _COLLAPSE_LEVEL)
     long = longest(after) > np.maximum(_LONGEST_AFTER_COLLAPSE**2, longest(before))
-    wide = (at_apex & (_angles(after) > np.maximum(_angles(before), _WIDEST))).any(axis=1)
+    wide = (at_apex & (_angles(after) > np.maximum(_angles(before), widest))).any(axis=1)
     return poor | long | wide
 
 

@@ -31,7 +31,10 @@ STUDIES = {
     "slope": (la.Case(None, CLAY, ground={**SLOPE, "bedrock_depth": 5.0}), None),
     # With no working load the study is of the ground alone, though the case has a footing.
     "unloaded": (la.Case(STRIP, {**GROWING, "cohesion": 12.0}, ground=SLOPE, seismic={"kh": 0.09}), None),
-    "sliding": (la.Case(STRIP, CLAY, ground={"bedrock_depth": 2.0}, load={"vertical": 150, "inclination": 25}), "spiral"),
+    "sliding": (
+        la.Case(STRIP, CLAY, ground={"bedrock_depth": 2.0}, load={"vertical": 150, "inclination": 25}),
+        "spiral",
+    ),
     "estimate": (la.Case(STRIP, {**CLAY, "friction_angle": 20.0}, load={"vertical": 500.0}), "soubra-m1"),
 }
 

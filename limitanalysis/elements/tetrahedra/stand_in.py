@@ -5,7 +5,7 @@ each bound's section is adapted to a circle as wide as the pad, on the layers un
 the meshes are taken from it. No bound is.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ from limitanalysis.domain.kinematics import AXIAL
 from limitanalysis.domain.section import Box, SectionMesh
 from limitanalysis.domain.swept_box import SweptBox
 from limitanalysis.elements.passes import solve_lower, solve_upper
-from limitanalysis.elements.tetrahedra.section import fitted_to
-from limitanalysis.elements.triangles.adapt import Wanted, made_anew, wanted_by_stress, wanted_by_velocity
+from limitanalysis.elements.tetrahedra.section import Fan, first_section, fitted_to
+from limitanalysis.elements.triangles.adapt import Slenderness, Wanted, made_anew, wanted_by_stress, wanted_by_velocity
 from limitanalysis.elements.triangles.engine import RINGS
 from limitanalysis.elements.triangles.first_mesh import meshed
 from limitanalysis.problem.problem import Problem
@@ -32,12 +32,24 @@ _VELOCITY_DEGREE = 3
 #: The share of a bound that its correction may cost. The stand-in's bounds only rank its meshes.
 _ALLOWANCE = 0.05
 #: A section is made from finer ones, with these multiples of its triangles. The tries at its own size differ by chance.
-_STEPS = (2.0, 1.4, 1.0, 1.0, 1.0, 1.0)
+_STEPS = (1.8, 1.3, 1.0, 1.0, 1.0)
 #: A try may have this many times the triangles that are asked for.
 _SLACK = 1.1
 #: A mesh that must keep many lines has more triangles than it was asked for, so the next is asked for fewer; but for no
 #: less than this share.
 _LEAST_ASKED = 0.4
+#: A section has too few triangles to spare for thin ones.
+_SLENDERNESS = Slenderness(isotropy=0.05, widest=0.5)
+#: In one soil, a plain fan often carries more than any remeshed section of its size. These are in order of size.
+_FANS = (
+    Fan(8, (0.4,)),
+    Fan(12, (0.4,)),
+    Fan(12, (0.15, 0.45)),
+    Fan(16, (0.15, 0.45)),
+    Fan(16, (0.08, 0.25, 0.55)),
+    Fan(20, (0.05, 0.15, 0.33, 0.6)),
+    Fan(26, (0.04, 0.12, 0.25, 0.45, 0.7)),
+)
 
 
 class _Try(NamedTuple):
@@ -53,9 +65,9 @@ def stress_section(box: SweptBox, count: int) -> SimplexMesh | None:
 
     def attempt(layout: SectionMesh) -> _Try | None:
         lower = solve_lower(layout.domain, replace(RINGS.lower_recipe(layout, _ALLOWANCE), degree=_STRESS_DEGREE))
-        return None if lower is None else _Try(lower.domain, lower.value, wanted_by_stress(lower))
+        return None if lower is None else _Try(lower.domain, lower.value, wanted_by_stress(lower, _SLENDERNESS))
 
-    return _best_section(box, attempt, count)
+    return _best_section(box, attempt, count, _FANS)
 
 
 def velocity_section(box: SweptBox, count: int) -> SimplexMesh | None:
@@ -63,13 +75,17 @@ def velocity_section(box: SweptBox, count: int) -> SimplexMesh | None:
 
     def attempt(layout: SectionMesh) -> _Try | None:
         upper = solve_upper(layout.domain, replace(RINGS.upper_recipe(layout, _ALLOWANCE), degree=_VELOCITY_DEGREE))
-        return None if upper is None else _Try(upper.domain, -upper.value, wanted_by_velocity(upper, None))
+        return (
+            None if upper is None else _Try(upper.domain, -upper.value, wanted_by_velocity(upper, None, _SLENDERNESS))
+        )
 
     return _best_section(box, attempt, count)
 
 
-def _best_section(box: SweptBox, attempt: Callable[[SectionMesh], _Try | None], count: int) -> SimplexMesh | None:
-    """Refine the stand-in's mesh, and then remesh it down in steps. Take the best try that is small enough."""
+def _best_section(
+    box: SweptBox, attempt: Callable[[SectionMesh], _Try | None], count: int, fans: Sequence[Fan] = ()
+) -> SimplexMesh | None:
+    """The best try that is small enough: of the stand-in's mesh remeshed down in steps, and the finest of some fans."""
     circle = stand_in(box)
     last = attempt(meshed(circle))
     tries: list[_Try] = []
@@ -81,6 +97,13 @@ def _best_section(box: SweptBox, attempt: Callable[[SectionMesh], _Try | None], 
         if multiple == 1:
             asked = min(max(asked * count / len(layout), _LEAST_ASKED), 1.0)
         last = attempt(layout)
+        if last is not None and np.isfinite(last.merit):
+            tries.append(last)
+    sections = [each for each in (first_section(box, fan) for fan in fans) if len(each) <= _SLACK * count]
+    if sections and box.is_level:
+        points = sections[-1].points / circle.problem.length
+        zones = circle.problem.section.zone_at(points[sections[-1].cells].mean(axis=1))
+        last = attempt(SectionMesh(circle, circle.named(SimplexMesh(points, sections[-1].cells, zones)), np.array([0])))
         if last is not None and np.isfinite(last.merit):
             tries.append(last)
     if not tries:

@@ -31,9 +31,17 @@ _DEFORMATION_WEIGHT = 0.05
 _UNSEEN_WEIGHT = 0.3
 _UNSEEN_RATIO = 3.0
 
-#: A metric is a sum of tensors with a trace of one. The identity's weight limits how slender a triangle gets.
-_STRESS_ISOTROPY = 0.003
-_VELOCITY_ISOTROPY = 0.01
+
+class Slenderness(NamedTuple):
+    """How thin the triangles of a new mesh may be."""
+
+    #: A metric is a sum of tensors with a trace of one, and of the identity with this weight, which limits its stretch.
+    isotropy: float
+    widest: float = 0.25  #: in radians, the widest angle that a fan is left with when it loses a ray
+
+
+_OF_STRESS = Slenderness(0.003)
+_OF_VELOCITY = Slenderness(0.01)
 #: The stress follows mainly the turning of its directions, and the velocity mainly the variation of its strain rate.
 _STRESS_VARIATION = 0.05
 _VELOCITY_TURNING = 0.4
@@ -59,19 +67,21 @@ _TINY = 1e-100
 def for_stress(layout: SectionMesh, lower: Lower | None, count: int) -> SectionMesh:
     """A finer mesh of about ``count`` triangles. None is taken away: the stress needs some that show no error."""
     mesh = layout.mesh
-    metric: Floats = np.tile(_STRESS_ISOTROPY * np.eye(2), (len(mesh), 1, 1))
+    metric: Floats = np.tile(_OF_STRESS.isotropy * np.eye(2), (len(mesh), 1, 1))
     need: Floats = np.ones(len(mesh))
     if lower:
         need = _with_neighbours(mesh, _stress_need(lower))
-        metric = _stress_metric(lower)
+        metric = _stress_metric(lower, _OF_STRESS)
     return replace(layout, mesh=bisected(mesh, layout.apexes, need, metric, count))
 
 
-def _stress_metric(lower: Lower) -> Floats:
+def _stress_metric(lower: Lower, slenderness: Slenderness) -> Floats:
     """(triangles, 2, 2): a metric in which an edge is long if the principal directions turn along it."""
     mesh, stress = lower.domain.mesh, _true_stress(lower)
     flow = lower.domain.kinematics.as_tensor(lower.multipliers.conjugate)
-    return _STRESS_ISOTROPY * np.eye(2) + _turning(mesh, stress, flow) + _STRESS_VARIATION * _variation(mesh, stress)
+    return (
+        slenderness.isotropy * np.eye(2) + _turning(mesh, stress, flow) + _STRESS_VARIATION * _variation(mesh, stress)
+    )
 
 
 class Wanted(NamedTuple):
@@ -79,24 +89,26 @@ class Wanted(NamedTuple):
 
     shares: Floats  #: the share of the new triangles that should lie there
     shapes: Floats  #: (triangles, 2, 2): a metric with a determinant of one, in which they should be equilateral
+    widest: float  #: the widest angle that a fan is left with
 
 
-def wanted_by_stress(lower: Lower) -> Wanted:
+def wanted_by_stress(lower: Lower, slenderness: Slenderness) -> Wanted:
     """The mesh on which a stress field would have an even error. Halving an error takes about twice the triangles."""
     need = _with_neighbours(lower.domain.mesh, _stress_need(lower)) + _TINY
-    return Wanted(shares(np.sqrt(need)), _unit_determinant(_stress_metric(lower)))
+    return Wanted(shares(np.sqrt(need)), _unit_determinant(_stress_metric(lower, slenderness)), slenderness.widest)
 
 
-def wanted_by_velocity(upper: Upper, lower: Lower | None) -> Wanted:
+def wanted_by_velocity(upper: Upper, lower: Lower | None, slenderness: Slenderness = _OF_VELOCITY) -> Wanted:
     """The mesh on which a velocity field would have an even error. Ground at rest gives most of its triangles away."""
     mesh, rates = upper.domain.mesh, upper.checked.rates
     turning = _turning(mesh, upper.domain.kinematics.as_tensor(rates), upper.multipliers.conjugate)
-    shapes = _unit_determinant(_VELOCITY_ISOTROPY * np.eye(2) + _variation(mesh, rates) + _VELOCITY_TURNING * turning)
+    metric = slenderness.isotropy * np.eye(2) + _variation(mesh, rates) + _VELOCITY_TURNING * turning
+    shapes = _unit_determinant(metric)
     sides = side_vectors(mesh.corners)
     squared_sizes = ((sides @ shapes) * sides).sum(axis=(1, 2))
     need = _with_neighbours(mesh, _velocity_need(upper, lower)) + _TINY
     error_constants = need / mesh.cell_sizes / squared_sizes**_ORDER
-    return Wanted(shares(mesh.cell_sizes * error_constants ** (1 / (1 + _ORDER))), shapes)
+    return Wanted(shares(mesh.cell_sizes * error_constants ** (1 / (1 + _ORDER))), shapes, slenderness.widest)
 
 
 def _unit_determinant(metric: Floats) -> Floats:
@@ -110,7 +122,7 @@ def made_anew(box: Box, domain: Domain, wanted: Wanted, count: int) -> SectionMe
     for _ in range(_SCALINGS):
         scale *= _ASKED_SHARE * count / np.clip(scale * wanted.shares, _COARSEST, _FINEST).sum()
     counts = np.clip(scale * wanted.shares, _COARSEST, _FINEST)
-    return SectionMesh(box, *remeshed(domain.mesh, domain.apexes, counts, wanted.shapes))
+    return SectionMesh(box, *remeshed(domain.mesh, domain.apexes, counts, wanted.shapes, wanted.widest))
 
 
 def _stress_need(lower: Lower) -> Floats:
