@@ -16,6 +16,10 @@ from limitanalysis.results.answer import Answer, Field
 from limitanalysis.results.details import Details, Refinement, StressResiduals
 
 METHOD = "bounds"
+_UNMENDED = (
+    "no stress field could be mended into an exact one. That happens where the ground has no strength to spare, as on "
+    "sand at exactly its limiting slope."
+)
 
 
 def upper_answer(bound: Upper, least: Balance | None = None) -> Answer:
@@ -49,6 +53,8 @@ def bracket_answers(bracket: Bracket[AnyMesh], least: LeastLoad, ground: Stabili
     """The lower and upper answer of a bracket, with what was found of the least load and of the ground alone."""
     problem = bracket.layout.problem
     lower = lower_answer(bracket.lower) if bracket.lower else Answer(METHOD, "lower", None, "failed")
+    if bracket.has_unmended_field and not bracket.lower:
+        lower = replace(lower, note=_UNMENDED)
     upper = Answer(METHOD, "upper", None, "failed")
     if bracket.upper:
         upper = upper_answer(bracket.upper, least.collapse.checked.balance if least.collapse else None)

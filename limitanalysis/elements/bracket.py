@@ -46,6 +46,7 @@ class Bracket(Generic[AnyMesh]):
     ending: Ending = "gap"
     best_stress_mesh: AnyMesh | None = None  #: the mesh that gave ``lower``
     coarsest_feasible_mesh: AnyMesh | None = None  #: the first mesh of the latest box in which a stress field was found
+    has_unmended_field: bool = False  #: whether the solver gave a stress field that could not be made exact
 
     @property
     def values(self) -> tuple[float, float]:
@@ -60,6 +61,8 @@ class Bracket(Generic[AnyMesh]):
 
     def keep_lower(self, bound: Lower | None) -> None:
         """Take a lower bound from the present mesh, if it is better."""
+        if bound and not bound.checked.admissible:
+            self.has_unmended_field = True
         if bound and bound.value > self.values[0]:
             self.lower = bound
             self.best_stress_mesh = self.layout

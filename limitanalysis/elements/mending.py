@@ -17,6 +17,9 @@ from limitanalysis.verify.stress import CheckedStresses, check_stresses
 from limitanalysis.verify.tolerances import RELEASED_CRUSHING
 from limitanalysis.verify.velocity import CheckedVelocities, check_velocities
 
+#: A stored stress field is mended to this share of the tolerance, since its claim gave nothing up for a backward error.
+_RELEASED_SHARE = 1e-3
+
 
 def stresses_of(program: LowerProgram, start: Floats | Stresses, stop: Callable[[], bool] = bool) -> CheckedStresses:
     """The checked stress field that comes of mending a program's unknowns, or a stored field of that program."""
@@ -27,7 +30,9 @@ def stresses_of(program: LowerProgram, start: Floats | Stresses, stop: Callable[
     def check(x: Floats) -> CheckedStresses:
         return check_stresses(domain, program.stresses(Solution("solved", x, 0.0, {})), program.raised_by)
 
-    return mended_stresses(posed, unknowns_of(posed, start) if isinstance(start, Stresses) else start, check, stop)
+    if isinstance(start, Stresses):
+        return mended_stresses(posed, unknowns_of(posed, start), check, stop, _RELEASED_SHARE)
+    return mended_stresses(posed, start, check, stop)
 
 
 def velocities_of(

@@ -22,7 +22,7 @@ from limitanalysis.notices import Notice, NoticeKind
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.shaking import earthquake_below_deep_sliding
 from limitanalysis.problem.slides import slide
-from limitanalysis.results.answer import Answer, Field, Status
+from limitanalysis.results.answer import Answer, Status
 from limitanalysis.results.best_bounds import relative_gap
 from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
@@ -128,7 +128,7 @@ def _greatest_load(engine: Engine[AnyMesh], problem: Problem, settings: Settings
 def _no_capacity(collapse: Upper, ground: Stability) -> Answer:
     """The answer for a collapse that needs no load. What is known of the ground alone says whose failure it is."""
     status: Status
-    evidence: tuple[Field, ...] = ()
+    evidence = ground.evidence
     if ground.lower >= 1:
         status = "no_capacity"
     elif ground.upper < 1:
@@ -177,7 +177,8 @@ def _ground_in(state: Case, when: str, problem: Problem, settings: Settings, str
     collapse = stability.bracket.upper if stability.bracket and stability.upper < 1 else None
     if stability.reason and not _slides_only_in_footprint(state):
         note = f"with no footing{when}, {stability.reason}."
-        return _Ground(stability, collapse=Answer(METHOD, "upper", 0.0, "ground_unstable", note=note))
+        answer = Answer(METHOD, "upper", 0.0, "ground_unstable", note=note, evidence=stability.evidence)
+        return _Ground(stability, collapse=answer)
     if collapse and not needs_footprint(collapse, problem):
         percent = math.floor(100 * stability.upper) + 1
         note = f"with no footing{when}, the ground collapses under {percent} % of its own loads."

@@ -8,13 +8,16 @@ import numpy as np
 from limitanalysis.case.case import Case
 from limitanalysis.case.keys import LOCAL_SURCHARGE, keys_in_use
 from limitanalysis.domain.section import SectionMesh
+from limitanalysis.elements.afar import CollapseFromAfar, view_from_afar
 from limitanalysis.elements.bound import Upper
 from limitanalysis.elements.bracket import Bracket, Target, is_enough, narrow
 from limitanalysis.elements.far_field.base import LARGEST_FACTOR
+from limitanalysis.elements.fields.choice import velocity_field
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles.engine import STRIP, Triangles
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.slides import slide
+from limitanalysis.results.answer import Field
 from limitanalysis.results.rounding import span
 from limitanalysis.settings import Settings
 
@@ -43,6 +46,7 @@ class Stability:
     upper: float  #: less than 1 proves that it fails
     bracket: Bracket[SectionMesh] | None = None  #: the fields; none where statics alone gave the answer
     reason: str = ""  #: why it fails, where no field shows it
+    evidence: tuple[Field, ...] = ()  #: what is stored for that reason: a collapse from afar
 
 
 def by_statics(problem: Problem) -> Stability | None:
@@ -96,26 +100,19 @@ def ground_stability(
 
 
 def _failure_from_afar(problem: Problem, settings: Settings, strategy: Strategy) -> Stability | None:
-    """The failure of an endless face whose cohesion grows with depth, at a scale that no box reaches; or None.
-
-    At that scale only the last layer counts, and of its cohesion only the growth. A limited extent of shaking, given or
-    by default, is a point, and so nothing is shaken.
-    """
-    case = problem.case
-    if math.isfinite(problem.profile.drop) or not case.soil[-1].cohesion_gradient:
-        return None
-    soil = case.soil[-1].model_dump() | {"cohesion": 0.0}
-    ground = {"slope_angle": case.ground.slope_angle, "water_depth": None if case.ground.water_depth is None else 0.0}
-    seismic = {"kh": 0.0 if problem.shaking.boxes else case.seismic.kh, "kv": case.seismic.kv}
-    from_afar = Case(None, soil, ground=ground, seismic=seismic, units=case.units)
-    # The case is its own view from afar, so asking again would never end.
-    if from_afar == case:
+    """The failure of an endless face whose cohesion grows with depth, at a scale that no box reaches; or None."""
+    from_afar = view_from_afar(problem)
+    # A case may be its own view from afar, and asking again would then never end.
+    if from_afar is None or from_afar == problem.case:
         return None
     found = ground_stability(from_afar, settings, decide=True, strategy=strategy)
     if found.upper >= 1:
         return None
     reason = "the cohesion grows too slowly with depth for a face of unbounded height; give ground.slope_height"
-    return Stability(0.0, found.upper, reason=reason)
+    evidence: tuple[Field, ...] = ()
+    if found.bracket and found.bracket.upper:
+        evidence = (CollapseFromAfar(velocity_field(found.bracket.upper), problem.case),)
+    return Stability(0.0, found.upper, reason=reason, evidence=evidence)
 
 
 def is_steadied(problem: Problem) -> bool:

@@ -127,3 +127,10 @@ def test_a_cone_is_mapped_so_that_a_point_becomes_its_centre(name, point):
     cone, points = SYMMETRIC_CONES[name], np.array([point])
     centre = {"nonneg": [1], "soc": [1, 0, 0], "psd": np.eye(3).ravel()}[name]
     assert cone.congruence(cone.mapped(points, lambda values: values**-0.5))[0] @ point == approx(centre)
+
+
+@pytest.mark.slow
+def test_sand_at_its_limiting_slope_says_that_no_field_could_be_mended():
+    case = la.Case({"width": 2}, {"friction_angle": 30, "unit_weight": 18}, ground={"slope_angle": 30, "setback": 2})
+    lower, upper = la.solve(case, gap=0.5, time_limit=1e-3).results
+    assert lower.status == "failed" and "mended" in lower.note and upper.status == "ok"

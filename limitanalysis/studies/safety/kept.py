@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from limitanalysis.results.points import HasStresses
 from limitanalysis.results.proof import KeptTrial
 from limitanalysis.results.result import Result
 from limitanalysis.studies.safety.along import Along
 from limitanalysis.studies.safety.margin import Margin
 from limitanalysis.studies.safety.result import AS_GIVEN
-from limitanalysis.studies.shear_factor import HasPowers, ShearSearch
+from limitanalysis.studies.shear_factor import ShearSearch
 
 
 def kept_trials(given: Margin, shear: ShearSearch | None, searches: Mapping[str, Along]) -> tuple[KeptTrial, ...]:
@@ -29,7 +30,7 @@ def kept_trials(given: Margin, shear: ShearSearch | None, searches: Mapping[str,
                 continue
             seen.add(trial.solved)
             whole = KeptTrial.of(name, trial.value, trial.solved.results)
-            # Only velocity fields, which have powers, prove that a case fails, and only stress fields that it stands.
-            proving = [field for field in whole.fields if isinstance(field, HasPowers) == trial.fails]
+            # Stress fields prove that a case stands, and the others that it fails.
+            proving = [field for field in whole.fields if isinstance(field, HasStresses) != trial.fails]
             kept.append(replace(whole, fields=tuple(proving)))
     return tuple(kept)

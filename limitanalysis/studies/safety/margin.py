@@ -149,6 +149,8 @@ def ground_margin(case: Case, settings: Settings) -> Margin:
         answers.append(lower_answer(bracket.lower))
     if bracket and bracket.upper:
         answers.append(upper_answer(bracket.upper))
+    if found.evidence:
+        answers.append(Answer("bounds", "upper", 0.0, "ground_unstable", evidence=found.evidence))
     return Margin(
         found.lower,
         found.upper,

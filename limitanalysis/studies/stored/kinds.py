@@ -28,6 +28,7 @@ KINDS = {
         "elements.stored:STRESSES",
         (f"{_FIELDS}.section:SectionStresses", f"{_FIELDS}.revolve:RevolvedStresses", f"{_FIELDS}.solid:SolidStresses"),
     ),
+    "velocities from afar": _Kind("studies.stored.afar:FROM_AFAR", ("elements.afar:CollapseFromAfar",)),
     "blocks": _Kind("mechanisms.stored:BLOCKS", ("mechanisms.field:BlockField",)),
     "circle": _Kind("mechanisms.disc.stored:COLLAPSE", ("mechanisms.disc.collapse:Collapse",)),
     "slip surfaces": _Kind("published.stored:SLIP_SURFACES", ("published.estimate:SlipSurfaces",)),

@@ -1,6 +1,7 @@
 """What a case proves by itself, with no field."""
 
 from limitanalysis.case.case import Case
+from limitanalysis.elements.afar import view_from_afar
 from limitanalysis.elements.least import needs_no_load
 from limitanalysis.elements.stability import by_statics, is_steadied
 from limitanalysis.problem.contact import load_range, why_no_capacity
@@ -46,6 +47,8 @@ def _of_bare_ground(problem: Problem) -> Proof:
     """Whether statics shows ground with no footing to stand, or to fail."""
     ground = by_statics(problem)
     if ground is None:
-        return Proof()
+        view = view_from_afar(problem)
+        slides_from_afar = view is not None and ground_alone(view).ground_slides
+        return Proof(unstable=slides_from_afar, bare_ground_fails=slides_from_afar)
     # The bounds are on the factor by which the ground's own loads can grow, so at 1 or more it stands.
     return Proof(stands=ground.lower >= 1, bare_ground_fails=ground.upper < 1)
