@@ -63,7 +63,10 @@ def cut_along(mesh: SimplexMesh, ends: Floats, tolerance: float) -> SimplexMesh:
     added = (nodes[edges] * np.abs(distances[edges[:, ::-1], None])).sum(axis=1)
     is_point = added[:, 3] > 0
     sizes = np.where(is_point, added[:, 3], np.linalg.norm(added, axis=1))
-    return _with_nodes(mesh, edges, added[:, :3] / sizes[:, None], ~is_point)
+    added = added[:, :3] / sizes[:, None]
+    # With the edges between two directions split last, an endless wedge keeps an edge parallel to the one that it had.
+    mesh = _with_nodes(mesh, edges[is_point], added[is_point])
+    return _with_nodes(mesh, edges[~is_point], added[~is_point], are_directions=True)
 
 
 def with_directions(mesh: SimplexMesh, directions: Floats) -> SimplexMesh:
@@ -74,7 +77,7 @@ def with_directions(mesh: SimplexMesh, directions: Floats) -> SimplexMesh:
         ends = mesh.points[edges, :2]
         lies_between = (cross(ends, wanted).prod(axis=1) < 0) & (ends.sum(axis=1) @ wanted > 0)
         added = np.tile([*wanted, 0.0], (lies_between.sum(), 1))
-        mesh = _with_nodes(mesh, edges[lies_between], added, np.ones(len(added), dtype=bool))
+        mesh = _with_nodes(mesh, edges[lies_between], added, are_directions=True)
     return mesh
 
 
@@ -100,7 +103,7 @@ def _edges_of(corners: int) -> Integers:
     return np.array(list(combinations(range(corners), 2)))
 
 
-def _with_nodes(mesh: SimplexMesh, edges: Integers, added: Floats, is_direction: Flags | None = None) -> SimplexMesh:
+def _with_nodes(mesh: SimplexMesh, edges: Integers, added: Floats, *, are_directions: bool = False) -> SimplexMesh:
     """Put a node on each of some edges, which are sorted and have their nodes in rising order. By default a point."""
     if not len(edges):
         return mesh
@@ -109,8 +112,8 @@ def _with_nodes(mesh: SimplexMesh, edges: Integers, added: Floats, is_direction:
     boundaries = {name: _bisected(faces, edges, first)[0] for name, faces in mesh.boundaries.items()}
     points = np.vstack([mesh.points, added])
     directions = mesh.directions
-    if is_direction is not None:
-        directions = np.r_[directions, first + np.flatnonzero(is_direction)]
+    if are_directions:
+        directions = np.r_[directions, first + np.arange(len(added))]
     return bounded_first(SimplexMesh(points, cells, mesh.regions[ancestors], boundaries, directions))
 
 

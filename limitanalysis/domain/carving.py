@@ -33,9 +33,10 @@ _FINE_REGION = 4.0
 #: The line under the end of a surcharge goes down this many widths.
 _SHORT_LINE = 0.5
 #: The angles of the endless directions between level and straight down, in degrees. The stress must pass between them
-#: from that under the crest to that under the toe. Under an endless face they carry the weight too, and are closer.
+#: from that under the crest to that under the toe.
 _FAR_ANGLES = (30.0, 60.0)
-_FACE_WEDGES = 8
+#: Under an endless face the wedges about the crest carry the weight too, and are no wider than this, in degrees.
+_FACE_ANGLE = 30.0
 
 
 def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> SimplexMesh:
@@ -52,15 +53,18 @@ def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> 
     mesh = mesh.only(shapely.contains_xy(ground.soil, mesh.centres[:, :2]))
 
     rays = _fans(box) if with_fans else _under_surcharges(ground)
+    if with_fans and ground.face is not None:
+        rays = np.concatenate([_rays_under_a_face(box, ground.face), rays])
     for ends in rays:
         mesh = cut_along(mesh, ends, tolerance)
-    if with_fans:
-        mesh = with_directions(mesh, _far_directions(ground))
+    if with_fans and ground.face is None:
+        rightwards = direction(-np.radians(_FAR_ANGLES))
+        mesh = with_directions(mesh, np.vstack([rightwards, rightwards * [-1, 1]]))
 
     materials = ground.materials[ground.zone_at(mesh.centres)][mesh.neighbours]
     kept = ~mesh.inner | (materials[:, 0] != materials[:, 1]) | _needed_of_rays(mesh, box, rays)
     kept |= mesh.bounded_facets & ~mesh.bounded[mesh.neighbours].all(axis=1)
-    if box.is_round:
+    if box.is_round and box.problem.is_embedded:
         kept |= _about_a_curved_side(mesh, box)
     # The nodes about which the endless ground fans out stay too.
     in_plane = ~mesh.is_point & mesh.points[:, :2].any(axis=1)
@@ -71,15 +75,14 @@ def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> 
 
 
 def _about_a_curved_side(mesh: SimplexMesh, box: SweptBox) -> Flags:
-    """The facets that keep each cell beside a circle's polygon within one sector, and above the true base."""
+    """The facets that part the soil above a circle's base from that below, and keep it there in its own sector."""
     tolerance = box.problem.profile.tolerance
     corners = mesh.near_facet_corners
-    is_near = (box.radii(corners) <= box.rim + tolerance).any(axis=1) & (corners[..., 1] >= -tolerance).all(axis=1)
-    on_the_base = (corners[..., 1] <= tolerance).all(axis=1)
+    on_the_base = (np.abs(corners[..., 1]) <= tolerance).all(axis=1)
     # A slice is upright, and its plane passes through the origin.
     from_origin = np.abs((mesh.normals * corners[:, 0]).sum(axis=1))
     in_a_slice = (np.abs(mesh.normals[:, 1]) <= tolerance) & (from_origin <= tolerance)
-    return is_near & (on_the_base | in_a_slice)
+    return on_the_base | (in_a_slice & (corners[..., 1] > tolerance).any(axis=1))
 
 
 def _with_square_ends(mesh: SimplexMesh, box: SweptBox, face: Floats) -> SimplexMesh:
@@ -158,6 +161,8 @@ def _fans(box: SweptBox) -> Floats:
         angle = (math.atan2(*(start - corner)[::-1]) - first) % (2 * math.pi)
         is_bent = abs(math.degrees(angle) - 180) > _SHARP
         is_marked = (np.abs(marks - corner[0]) <= _ON_THE_LINE * problem.profile.tolerance).any()
+        if ground.face is not None and is_bent:
+            continue  # The crest of an endless face has rays of its own.
         if is_bent or is_marked or problem.kh[zones[before]] != problem.kh[zones[after]]:
             wedges = math.ceil(math.degrees(angle) / _FAN_ANGLE)
             headings = direction(first + angle * np.arange(1, wedges) / wedges)
@@ -169,14 +174,13 @@ def _fans(box: SweptBox) -> Floats:
     return np.concatenate(rays)
 
 
-def _far_directions(ground: BareGround) -> Floats:
-    """(n, 2): the unit vectors (x, y) into which the endless ground under the box fans out."""
-    if ground.face is None:
-        rightwards = direction(-np.radians(_FAR_ANGLES))
-        return np.vstack([rightwards, rightwards * [-1, 1]])
-    face = math.atan2(ground.face[1], ground.face[0])
+def _rays_under_a_face(box: SweptBox, face: Floats) -> Floats:
+    """(n, 2, 2): endless rays from the crest. The stress grows along each, as it does in the ground with no footing."""
     down = -math.pi / 2
-    step = (math.pi + face) / _FACE_WEDGES
-    to_the_left = np.linspace(down, -math.pi, math.ceil(math.pi / 2 / step) + 1)[1:-1]
-    to_the_right = np.linspace(down, face, math.ceil((face - down) / step) + 1)[1:-1]
-    return direction(np.r_[to_the_left, to_the_right])
+    sides = []
+    for end in (-math.pi, math.atan2(face[1], face[0])):
+        wedges = math.ceil(abs(end - down) / math.radians(_FACE_ANGLE) - 1e-9)
+        sides.append(np.linspace(down, end, wedges + 1)[1:-1])
+    crest = box.problem.profile.crest
+    tips = crest + REACH * np.vstack([(0.0, -1.0), direction(np.concatenate(sides))])
+    return np.stack([np.broadcast_to(crest, tips.shape), tips], axis=1)

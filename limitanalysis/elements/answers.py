@@ -27,6 +27,8 @@ def upper_answer(bound: Upper, least: Balance | None = None) -> Answer:
     field = velocity_field(bound, least)
     details = _mesh_details(bound.domain, bernstein.degree_of(bound.checked.field.soil, bound.domain.corners))
     other = {**details.other, "footing": field.footing.tolist()}
+    if field.footing_across.any():
+        other["footing_across"] = field.footing_across.tolist()
     details = replace(details, balance=field.powers.in_case_units(), other=other)
     return Answer(METHOD, "upper", bound.value * bound.domain.problem.stress, details=details, field=field)
 

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,7 @@ from limitanalysis.domain.domain import Goal
 from limitanalysis.elements.bound import Lower, Upper
 from limitanalysis.elements.engine import AnyMesh, Engine, Pass, idle_cells
 from limitanalysis.elements.pace import Step, next_count
-from limitanalysis.elements.passes import solve_lower, solve_upper
+from limitanalysis.elements.passes import Recipe, solve_lower, solve_upper
 from limitanalysis.problem.problem import Problem
 from limitanalysis.results.details import Ending
 from limitanalysis.settings import Settings
@@ -187,26 +188,31 @@ class _Refinement(Generic[AnyMesh]):
         cancelled = threading.Event()
         allowance = max(_LOSS_OF_TARGET * settings.gap, min(_LOSS_OF_GAP * bracket.gap, _MOST_LOSS))
 
-        deadline = settings.started + settings.time_limit if target.optional or not is_first else math.inf
+        is_timed = target.optional or not is_first
+        workers = min(settings.threads, 2) if engine.fit_side_by_side(layout) else 1
+        turns = iter((1 / 2, 1.0) if workers == 1 else (1.0, 1.0))
 
         def stop() -> bool:
-            return cancelled.is_set() or (settings.remaining < 0 and math.isfinite(deadline))
+            return cancelled.is_set() or (settings.remaining < 0 and is_timed)
+
+        def with_deadline(recipe: Recipe) -> Recipe:
+            """A recipe that ends with its share of the time. Of two solves in turn, the first has half."""
+            return replace(recipe, deadline=time.monotonic() + next(turns) * settings.remaining) if is_timed else recipe
 
         def find_lower() -> Lower | None:
             if stop():
                 return None
-            recipe = replace(engine.lower_recipe(layout, allowance), deadline=deadline)
+            recipe = with_deadline(engine.lower_recipe(layout, allowance))
             return solve_lower(layout.stress_domain, recipe, stop, cap=target.cap)
 
         def find_upper() -> Upper | None:
             if stop():
                 return None
             own = engine.for_upper(layout, self._last)
-            recipe = replace(engine.upper_recipe(own, allowance), deadline=deadline)
-            return solve_upper(own.velocity_domain, recipe, stop)
+            return solve_upper(own.velocity_domain, with_deadline(engine.upper_recipe(own, allowance)), stop)
 
         # Each bound has one core, and the threads of the linear algebra would only contend for them.
-        with threadpool_limits(1), ThreadPoolExecutor(min(settings.threads, 2)) as pool:
+        with threadpool_limits(1), ThreadPoolExecutor(workers) as pool:
             try:
                 if self._upper_may_decide():
                     upper = pool.submit(find_upper)

@@ -64,6 +64,9 @@ class Engine(Protocol[AnyMesh]):
     def work(self, layout: AnyMesh) -> float:
         """How much solving the lower bound's mesh takes, in the engine's own unit."""
 
+    def fit_side_by_side(self, layout: AnyMesh) -> bool:
+        """Whether both bounds' programs fit in memory at once, when the lower has this mesh."""
+
     def for_upper(self, layout: AnyMesh, before: Pass[AnyMesh]) -> AnyMesh:
         """The upper bound's mesh when the lower has this one, from the fields of the pass before."""
 

@@ -47,7 +47,7 @@ def test_any_metric_keeps_the_regions_and_the_boundaries(seed):
         roots = rng.normal(size=(len(mesh), 2, 2)) + 3 * rng.normal(size=(2, 2))
         shapes = roots @ roots.mT + 0.05 * np.eye(2)
         shapes /= np.sqrt(np.linalg.det(shapes))[:, None, None]
-        mesh = remeshed(mesh, NONE, rng.uniform(0.02, 1.0, len(mesh)), shapes)[0]
+        mesh = remeshed(mesh, NONE, rng.uniform(0.02, 1.0, len(mesh)), shapes, 0.25)[0]
         assert mesh.signed_sizes.min() > 0 and np.bincount(mesh.regions, mesh.cell_sizes) == approx(shapely.area(faces))
         assert shapely.dwithin(np.array(faces)[mesh.regions, None], shapely.points(mesh.corners), 1e-12).all()
         assert [mesh.facet_sizes[mesh.boundary(name)].sum() for name in ("lid", "rest")] == approx([0.37, 3.63])
@@ -55,7 +55,7 @@ def test_any_metric_keeps_the_regions_and_the_boundaries(seed):
 
 def test_triangles_take_the_size_and_shape_that_are_asked_for():
     mesh = two_regions()[0]
-    mesh = remeshed(mesh, NONE, 600 * mesh.cell_sizes, np.tile(np.diag([1 / 4, 4]), (len(mesh), 1, 1)))[0]
+    mesh = remeshed(mesh, NONE, 600 * mesh.cell_sizes, np.tile(np.diag([1 / 4, 4]), (len(mesh), 1, 1)), 0.25)[0]
     wide, high = np.abs(edge_vectors(mesh)).mean(axis=0)
     assert len(mesh) == approx(600, rel=0.2) and wide / high == approx(4, rel=0.25)
 

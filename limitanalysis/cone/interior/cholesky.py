@@ -108,8 +108,14 @@ class Cholesky:
             first = pivots.stop
 
         # Fresh memory costs as much as the arithmetic on it, so all of it is kept from one factorisation to the next.
+        # One allocation is also given back to the system whole.
+        lengths = [each.pivot_count * width for each in self._fronts for width in (each.pivot_count, len(each.border))]
+        pieces = iter(np.split(np.zeros(sum(lengths)), np.cumsum(lengths)[:-1]))
         self._factors = [
-            (np.zeros((each.pivot_count,) * 2, order="F"), np.zeros((each.pivot_count, len(each.border))))
+            (
+                next(pieces).reshape(each.pivot_count, each.pivot_count).T,
+                next(pieces).reshape(each.pivot_count, len(each.border)),
+            )
             for each in self._fronts
         ]
         largest = {each.workspace: each.size for each in sorted(self._fronts, key=lambda front: front.size)}

@@ -14,14 +14,14 @@ from limitanalysis.elements.statement import Dual
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.tetrahedra import sizes
 from limitanalysis.elements.tetrahedra.section import first_box, scaled
+from limitanalysis.elements.tetrahedra.stand_in import roomy
 from limitanalysis.problem.problem import Problem
 from limitanalysis.settings import Settings
 
-#: The outer part of the box starts at this share of its reach and depth. Its cells are few and large, so the second
-#: share of a collapse's deformation may lie there, and the third may pass through the walls.
-_OUTER_PART = 0.6
-_IN_OUTER_PART = 0.1
-_THROUGH_WALLS = 0.02
+#: The cells at the box's walls are few and large, so this share of a collapse's deformation may lie in them. The second
+#: may pass through the walls.
+_AT_WALLS = 0.15
+_THROUGH_WALLS = 0.05
 
 #: Many of the equations depend on others, and with less regularisation the factorisation breaks down.
 _EFFORT = Effort(gap=1e-4, regularisation=1e-7, factorisation="faer", iterations=60)
@@ -33,7 +33,7 @@ _VELOCITY_COST_SCALE = 100.0
 _SHARE_OF_ALLOWANCE = 0.6
 #: The gap falls only as a low power of the work, so each pass must be much larger than the last. A trial of a study
 #: ends as soon as it has decided, since no narrow gap is in reach.
-_STRATEGY = Strategy(growth=(2.5, 6.0), rates=(0.45, 0.45), decided_gap=math.inf, planned_time=0.95, most_cells=10**6)
+_STRATEGY = Strategy(growth=(2.2, 9.0), rates=(0.45, 0.45), decided_gap=math.inf, planned_time=0.95, most_cells=10**6)
 
 
 @dataclass(frozen=True)
@@ -44,11 +44,11 @@ class Tetrahedra:
 
     cell_name: ClassVar[Literal["tetrahedra"]] = "tetrahedra"
     time_exponent: ClassVar[float] = 1.0
-    first_rate: ClassVar[float] = 0.45
+    first_rate: ClassVar[float] = 0.55
 
     def first_mesh(self, problem: Problem, goal: Goal) -> SweptMesh:
         """The mesh from which refinement starts."""
-        return sizes.first_mesh(scaled(first_box(problem, goal), self.strategy.box))
+        return sizes.first_mesh(roomy(scaled(first_box(problem, goal), self.strategy.box)))
 
     def enlarged(self, layout: SweptMesh, factor: float) -> SweptMesh:
         """The first mesh of a box that is larger by a factor."""
@@ -56,30 +56,33 @@ class Tetrahedra:
 
     def is_confined(self, last: Pass[SweptMesh]) -> bool:
         """Whether the collapse of either bound reaches towards the box's walls."""
-        box = last.layout.box
         if last.upper:
-            centres = last.upper.domain.mesh.centres
-            has_floor = box.bottom > box.problem.profile.bedrock
-            is_deep = (centres[:, 1] < _OUTER_PART * box.bottom) & has_floor
-            outer = (box.radii(centres) > _OUTER_PART * box.reach) | is_deep
-            if deformation_shares(last.upper)[outer].sum() > _IN_OUTER_PART:
+            domain = last.upper.domain
+            if deformation_shares(last.upper)[domain.mesh.touching(domain.cut)].sum() > _AT_WALLS:
                 return True
-        return bool(last.lower and outflow_shares(last.lower).sum() > _THROUGH_WALLS)
+        # The own solver's multipliers are too rough to tell. Those of a field that proves nothing are cvxpy's.
+        lower = last.lower
+        return bool(lower and lower.value == -math.inf and outflow_shares(lower).sum() > _THROUGH_WALLS)
 
     def refined(self, last: Pass[SweptMesh], count: int) -> SweptMesh:
         """A mesh for the stress that is about as much work as ``count`` tetrahedra of the present degrees."""
         layout = last.layout
-        return sizes.within(sizes.STRESS, layout, sizes.STRESS.work_of(layout) * count / len(layout))
+        return sizes.within(sizes.STRESS, layout, sizes.affordable(self.work(layout) * count / len(layout)))
 
     def work(self, layout: SweptMesh) -> float:
-        """About the seconds that the stress field takes."""
-        return sizes.STRESS.work_of(layout)
+        """About the seconds that a pass takes. On whole cells, as in a first pass, the velocity may take longer."""
+        work = sizes.STRESS.work_of(layout)
+        return work if layout.degrees.cuts > 1 else max(work, sizes.VELOCITY.work_of(layout))
+
+    def fit_side_by_side(self, layout: SweptMesh) -> bool:
+        """Whether both bounds' programs fit in memory at once."""
+        return self.work(layout) <= sizes.SIDE_BY_SIDE_WORK
 
     def for_upper(self, layout: SweptMesh, before: Pass[SweptMesh]) -> SweptMesh:
         """A mesh for the velocity alone that is as much work as the stress's; in a first pass, the stress's own."""
         if before.layout is layout:
             return layout
-        return sizes.within(sizes.VELOCITY, layout, sizes.STRESS.work_of(layout))
+        return sizes.within(sizes.VELOCITY, layout, self.work(layout))
 
     def lower_recipe(self, layout: SweptMesh, allowance: float) -> Recipe:
         """How to solve for a stress field."""

@@ -26,14 +26,16 @@ _FIRST_WORK = 2.0
 _USUAL = Degrees(2, 3, cuts=2)
 _HIGH = Degrees(3, 4, cuts=2)
 #: Work grows as the number of cells to this power, since the factor fills in.
-_FILL = 1.25
+_FILL = 1.32
 #: On pieces the cones cost this many times the work, and cvxpy takes the second figure as long without them.
-_PIECES_WORK = 1.4
+_PIECES_WORK = 1.25
 _CVXPY_WORK = 2.5
-#: No solve of more work than this is started, since two such would take more than 4 GB.
-_MOST_WORK = 130.0
-#: A mesh that was planned for that much may come out at up to this many times as much.
-_MISS = 1.3
+#: A solve takes up to 30 MB for each unit of work. To stay within 4 GB, two run side by side only up to the first
+#: figure, and none is more than the second.
+SIDE_BY_SIDE_WORK = 58.0
+_MOST_WORK = 125.0
+#: A mesh is planned for this share of those, since a section may come out larger than it was asked for.
+_PLANNED = 0.88
 
 #: The rays of the first fan. Half the ground has more sectors, and so can afford fewer.
 _RAYS = 8
@@ -43,11 +45,9 @@ _NEAR_RING = 0.4
 #: The smallest fan, over that under a central vertical load. A smaller one needs many more triangles around it.
 _LEAST_FAN = 0.5
 #: The fewest and most triangles of a section, and the most sectors to a quarter.
-_FEWEST_TRIANGLES = 45
+_FEWEST_TRIANGLES = 32
 _MOST_TRIANGLES = 1000
 _MOST_SLICES = 16
-#: The higher degrees pay once they can have a section of so many triangles.
-_TRIANGLES_BEFORE_DEGREE = 110
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,8 @@ class Field:
     work_by_degree: dict[int, float]
     #: A quarter of a rectangle gets one more slice for every so many triangles.
     triangles_per_slice: float
+    #: The higher degree pays once it can have a section of so many triangles.
+    triangles_before_degree: int
     section: Callable[[SweptBox, int], SimplexMesh | None]
 
     def work(self, box: SweptBox, cells: float, degrees: Degrees) -> float:
@@ -74,8 +76,8 @@ class Field:
         return self.work(layout.box, int(domain.mesh.bounded.sum()), layout.degrees)
 
 
-STRESS = Field(True, {1: 2.5, 2: 12.0, 3: 45.0}, 40, stress_section)
-VELOCITY = Field(False, {2: 4.0, 3: 10.0, 4: 35.0}, 25, velocity_section)
+STRESS = Field(True, {1: 3.0, 2: 15.0, 3: 54.0}, 24.0, 55, stress_section)
+VELOCITY = Field(False, {2: 7.0, 3: 13.0, 4: 53.0}, 24.0, 65, velocity_section)
 
 
 def suits_own_solver(problem: Problem) -> bool:
@@ -113,10 +115,15 @@ def first_mesh(box: SweptBox) -> SweptMesh:
     return layout
 
 
+def affordable(budget: float) -> float:
+    """The work of each of the two solves in a pass that may take as long as one solve of a ``budget``."""
+    in_turn = min(budget / 2, _PLANNED * _MOST_WORK)
+    return in_turn if in_turn > SIDE_BY_SIDE_WORK else min(budget, _PLANNED * SIDE_BY_SIDE_WORK)
+
+
 def within(field: Field, last: SweptMesh, budget: float) -> SweptMesh:
     """The best mesh for a field that is about a ``budget`` of work; or the ``last``, if there is none that is finer."""
     box = last.box
-    budget = min(budget, _MOST_WORK)
     # Cutting the ground adds cells, about as many for each one as it did before.
     cutting = max(len(last) / _cells(box, len(last.section), last.slices), 1.0)
 
@@ -125,13 +132,13 @@ def within(field: Field, last: SweptMesh, budget: float) -> SweptMesh:
         works = [field.work(box, cutting * _cells(box, each, _slices(field, box, each)), degrees) for each in counts]
         return counts[max(bisect_right(works, budget) - 1, 0)]
 
-    degrees = _HIGH if triangles_for(_HIGH) >= _TRIANGLES_BEFORE_DEGREE else _USUAL
+    degrees = _HIGH if triangles_for(_HIGH) >= field.triangles_before_degree else _USUAL
     triangles = triangles_for(degrees)
     if not suits_own_solver(box.problem):
         degrees = replace(degrees, cuts=1)
     section = field.section(box, triangles)
     layout = SweptMesh(box, last.section if section is None else section, _slices(field, box, triangles), degrees)
-    return layout if field.work_of(layout) <= _MISS * _MOST_WORK else last
+    return layout if field.work_of(layout) <= _MOST_WORK else last
 
 
 def _slices(field: Field, box: SweptBox, triangles: int) -> int:

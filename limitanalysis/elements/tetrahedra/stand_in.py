@@ -17,8 +17,9 @@ from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.kinematics import AXIAL
 from limitanalysis.domain.section import Box, SectionMesh
 from limitanalysis.domain.swept_box import SweptBox
+from limitanalysis.elements.bound import outflow_shares
 from limitanalysis.elements.passes import solve_lower, solve_upper
-from limitanalysis.elements.tetrahedra.section import Fan, first_section, fitted_to
+from limitanalysis.elements.tetrahedra.section import Fan, first_section, fitted_to, scaled
 from limitanalysis.elements.triangles.adapt import Slenderness, Wanted, made_anew, wanted_by_stress, wanted_by_velocity
 from limitanalysis.elements.triangles.engine import RINGS
 from limitanalysis.elements.triangles.first_mesh import meshed
@@ -31,6 +32,10 @@ _STRESS_DEGREE = 3
 _VELOCITY_DEGREE = 3
 #: The share of a bound that its correction may cost. The stand-in's bounds only rank its meshes.
 _ALLOWANCE = 0.05
+#: A box is enlarged by this factor, up to so many times, while more than the last share of the collapse passes its walls.
+_ENLARGEMENT = 2.5
+_MOST_ENLARGEMENTS = 5
+_THROUGH_WALLS = 0.02
 #: A section is made from finer ones, with these multiples of its triangles. The tries at its own size differ by chance.
 _STEPS = (1.8, 1.3, 1.0, 1.0, 1.0)
 #: A try may have this many times the triangles that are asked for.
@@ -58,6 +63,20 @@ class _Try(NamedTuple):
     domain: Domain
     merit: float  #: the lower bound, or minus the upper
     wanted: Wanted
+
+
+def roomy(box: SweptBox) -> SweptBox:
+    """A box that does not confine the stand-in's collapse, which in layers may reach far along a weak one."""
+    column = box.ground.column(0.0)
+    if len({box.problem.layers[span.zone] for span in column}) == 1:
+        return box
+    for _ in range(_MOST_ENLARGEMENTS):
+        layout = meshed(stand_in(box))
+        lower = solve_lower(layout.domain, RINGS.lower_recipe(layout, _ALLOWANCE))
+        if lower is None or outflow_shares(lower).sum() <= _THROUGH_WALLS:
+            break
+        box = scaled(box, _ENLARGEMENT)
+    return box
 
 
 def stress_section(box: SweptBox, count: int) -> SimplexMesh | None:

@@ -89,6 +89,10 @@ class Triangles:
         """The number of triangles."""
         return len(layout)
 
+    def fit_side_by_side(self, layout: SectionMesh) -> bool:
+        """They always do: ``most_cells`` sees to that."""
+        return True
+
     def for_upper(self, layout: SectionMesh, before: Pass[SectionMesh]) -> SectionMesh:
         """A mesh for the velocity alone, with as many triangles as the stress has, made from its last field."""
         if before.upper is None:
