@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from geometry.mesh.collapse import collapsed
-from geometry.mesh.cut import cut_along, with_directions
+from geometry.mesh.cut import cut_along, fanned, with_directions
 from geometry.mesh.simplex import SimplexMesh
 from geometry.mesh.sweep import Plan
 from geometry.plane import Flags, Floats, direction, length
@@ -71,7 +71,24 @@ def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> 
     fixed = np.r_[
         edge_of_the_base(mesh, plan, box.rim, tolerance), mesh.cells[in_plane[mesh.cells].sum(axis=1) > 1].ravel()
     ]
-    return named_by_place(collapsed(mesh, kept, fixed, swept_nodes, tolerance), box, plan)
+    mesh = collapsed(mesh, kept, fixed, swept_nodes, tolerance)
+    return named_by_place(_with_fans_in_the_corners(mesh, box) if with_fans else mesh, box, plan)
+
+
+def _with_fans_in_the_corners(mesh: SimplexMesh, box: SweptBox) -> SimplexMesh:
+    """Halve each cell that touches both a wall and the floor along z.
+
+    It would give the endless ground beside the box and that below it one shear. Under kh, the shear beside the box
+    differs between the crest's side and the toe's, while that below it cannot.
+    """
+    tolerance = box.problem.profile.tolerance
+    for sign in (1, -1):
+        x, y, z = mesh.points.T
+        along_z = ~mesh.is_point & (np.abs(z) == 1)
+        on_wall = mesh.is_point & (np.abs(sign * x - box.reach - box.half_sides[0] + box.rim) <= tolerance)
+        on_floor = mesh.is_point & (np.abs(y - box.bottom) <= tolerance)
+        mesh = fanned(mesh, on_wall | along_z, on_floor | along_z)
+    return mesh
 
 
 def _about_a_curved_side(mesh: SimplexMesh, box: SweptBox) -> Flags:
