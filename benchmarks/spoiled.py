@@ -25,7 +25,7 @@ import numpy as np
 from hard_ground import hard_case, random_section
 from logged import Record, run_logged
 from random_cases import random_case
-from solids import random_solid
+from random_pads import random_pad
 from spoiling import OF_RESULTS, OF_STUDIES, NothingToSpoil, Spoiling, Stored
 from studies_cases import circle_case, strip_case
 
@@ -66,11 +66,11 @@ ROTA: tuple[Callable[[int], la.Case], ...] = (
     random_case,
     hard_case,
     random_section,
-    random_solid,
+    random_pad,
     _axial_circle,
     _loaded_strip,
     hard_case,
-    random_solid,
+    random_pad,
     random_section,
     circle_case,
     _loaded_strip,
