@@ -25,7 +25,7 @@ import numpy as np
 from hard_ground import hard_case, random_section
 from logged import Record, run_logged
 from random_cases import random_case
-from random_pads import random_pad
+from random_pads import random_pad, random_solid
 from spoiling import OF_RESULTS, OF_STUDIES, NothingToSpoil, Spoiling, Stored
 from studies_cases import circle_case, strip_case
 
