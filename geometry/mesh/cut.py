@@ -93,6 +93,15 @@ def fanned(mesh: SimplexMesh, first: Flags, second: Flags) -> SimplexMesh:
     return _with_nodes(mesh, edges, mesh.points[edges].mean(axis=1))
 
 
+def parted(mesh: SimplexMesh, facets: Flags) -> SimplexMesh:
+    """Halve every cell that has two of some outer facets, so that each has a cell of its own."""
+    # Side k of a tetrahedron faces its corner k, so the edge between two such corners faces both sides.
+    has_both = facets[mesh.facet_of][:, _edges_of(4)].all(axis=2)
+    edges = np.unique(mesh.cells[:, _edges_of(4)][has_both], axis=0)
+    edges = edges[mesh.is_point[edges].all(axis=1)]
+    return _with_nodes(mesh, edges, mesh.points[edges].mean(axis=1))
+
+
 def bounded_first(mesh: SimplexMesh) -> SimplexMesh:
     """The mesh with its bounded cells before its endless ones, and each kind in its old order."""
     return mesh.only(np.argsort(~mesh.bounded, kind="stable"))

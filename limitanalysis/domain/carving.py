@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 
 from geometry.mesh.collapse import collapsed
-from geometry.mesh.cut import cut_along, fanned, with_directions
+from geometry.mesh.cut import cut_along, fanned, parted, with_directions
 from geometry.mesh.simplex import SimplexMesh
 from geometry.mesh.sweep import Plan
-from geometry.plane import Flags, Floats, direction, length
+from geometry.plane import Flags, Floats, direction, left_normal, length
 from geometry.profile import REACH
 from geometry.survey import heights
 from limitanalysis.domain.bare import BareGround
@@ -30,7 +30,7 @@ _SHARP = 8.0
 _FAN_ANGLE = 70.0
 #: Within this many times the footing's ``rim`` the sweep is fine enough, and keeps a fan's rays only at their corner.
 _FINE_REGION = 4.0
-#: The line under the end of a surcharge goes down this many widths.
+#: A line that only marks a point of the surface goes this many widths into the soil.
 _SHORT_LINE = 0.5
 #: The angles of the endless directions between level and straight down, in degrees. The stress must pass between them
 #: from that under the crest to that under the toe.
@@ -52,7 +52,7 @@ def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> 
         mesh = cut_along(mesh, ends, tolerance)
     mesh = mesh.only(shapely.contains_xy(ground.soil, mesh.centres[:, :2]))
 
-    rays = _fans(box) if with_fans else _under_surcharges(ground)
+    rays = _fans(box) if with_fans else _short_lines(ground)
     if with_fans and ground.face is not None:
         rays = np.concatenate([_rays_under_a_face(box, ground.face), rays])
     for ends in rays:
@@ -72,7 +72,11 @@ def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> 
         edge_of_the_base(mesh, plan, box.rim, tolerance), mesh.cells[in_plane[mesh.cells].sum(axis=1) > 1].ravel()
     ]
     mesh = collapsed(mesh, kept, fixed, swept_nodes, tolerance)
-    return named_by_place(_with_fans_in_the_corners(mesh, box) if with_fans else mesh, box, plan)
+    if not with_fans:
+        return named_by_place(mesh, box, plan)
+    mesh = named_by_place(_with_fans_in_the_corners(mesh, box), box, plan)
+    # One cell could not carry its weight, or a surcharge, on both sides of a slight bend.
+    return parted(mesh, mesh.boundary("surface"))
 
 
 def _with_fans_in_the_corners(mesh: SimplexMesh, box: SweptBox) -> SimplexMesh:
@@ -145,14 +149,28 @@ def _needed_of_rays(mesh: SimplexMesh, box: SweptBox, rays: Floats) -> Flags:
     to_starts = length(mesh.points[:, None, :2] - rays[:, 0]).min(axis=1, initial=np.inf)
     is_far = (box.radii(mesh.points) > _FINE_REGION * box.rim) | (mesh.points[:, 1] < -_FINE_REGION * box.rim)
     needs_ray = ~mesh.is_point | is_far | (to_starts <= _ON_THE_LINE * tolerance)
-    return _on_lines(mesh, rays, tolerance) & needs_ray[mesh.facets].any(axis=1)
+    # The cells that a ray enters are cut right through, so its facets go on beyond its tip.
+    headings = (rays[:, 1] - rays[:, 0]) / length(rays[:, 1] - rays[:, 0])[:, None]
+    endless = np.stack([rays[:, 0], rays[:, 0] + REACH * headings], axis=1)
+    return _on_lines(mesh, endless, tolerance) & needs_ray[mesh.facets].any(axis=1)
 
 
-def _under_surcharges(ground: BareGround) -> Floats:
-    """(n, 2, 2): a short line down from each point of the surface at which a surcharge's pressure changes its law."""
+def _short_lines(ground: BareGround) -> Floats:
+    """(n, 2, 2): a short line into the soil from each point at which the load on the surface changes its law.
+
+    Those are the corners of the surcharges, and the level of the water against a vertical face.
+    """
     x = np.array(ground.section.survey.marks)
     starts = np.column_stack([x, heights(ground.surface, x)])
-    return np.stack([starts, starts - [0.0, _SHORT_LINE]], axis=1)
+    lines = [np.stack([starts, starts - [0.0, _SHORT_LINE]], axis=1)]
+
+    outline = ground.section.outline
+    faces = outline.ends[outline.boundaries["surface"] & (outline.ends[:, 0, 0] == outline.ends[:, 1, 0])]
+    for start, end in faces:
+        if (faces[:, 0] == end).all(axis=1).any():
+            # The soil is on a side's left.
+            lines.append(np.array([[end, end + _SHORT_LINE * left_normal(np.sign(end - start))]]))
+    return np.concatenate(lines)
 
 
 def _fans(box: SweptBox) -> Floats:
@@ -169,7 +187,7 @@ def _fans(box: SweptBox) -> Floats:
     starting_at = {tuple(start): number for number, start in enumerate(ends[:, 0].tolist())}
     marks = np.array(ground.section.survey.marks)
 
-    rays = [_under_surcharges(ground)]
+    rays = [_short_lines(ground)]
     for before, (start, corner) in enumerate(ends):
         after = starting_at.get(tuple(corner.tolist()))
         if after is None or not (length(ground.section.corners - corner) == 0).any():

@@ -107,6 +107,9 @@ def _surcharges(problem: Problem, mesh: SimplexMesh, zones: Integers, surface: F
 
 def _water_pressures(problem: Problem, mesh: SimplexMesh, zones: Integers, surface: Flags) -> Floats:
     """(facets, 3): the jump in the water's pressure at the corners of each facet, whose two ``zones`` are given."""
+    if problem.section.is_level and not problem.section.overburdens.any():
+        # Under a level table it never jumps, and cells may pass that table where the soil weighs the same below it.
+        return np.zeros(mesh.facets.shape)
     first, second = zones.T
     may_jump = surface | (problem.pore_pressures[first] != problem.pore_pressures[second]).any(axis=1)
     ends, shares = _seen_along_z(mesh, may_jump)

@@ -3,11 +3,12 @@
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from limitanalysis.cone import solver
-from limitanalysis.cone.interior.path import Exact, points_near_the_optimum
+from limitanalysis.cone.interior.path import Diverged, Exact, points_near_the_optimum
 from limitanalysis.cone.interior.standard import Unsuitable
 from limitanalysis.cone.program import Program, Solution
 from limitanalysis.domain.domain import Domain
@@ -52,8 +53,12 @@ def _never() -> bool:
 def _attempts(program: Program, recipe: Recipe, exact: Exact, stop: Stop) -> Iterator[Solution]:
     """Solve a program with each of a recipe's efforts, for as long as the caller asks for more."""
     if recipe.own_gap is not None:
-        with suppress(Unsuitable):
+        try:
             yield from points_near_the_optimum(program, exact, recipe.own_gap, stop, recipe.deadline)
+        except Diverged:
+            yield Solution("infeasible", np.empty(0), math.nan, {})
+        except Unsuitable:
+            pass  # The caller falls back on cvxpy.
         return
     for effort in recipe.efforts:
         if not stop():
@@ -113,6 +118,9 @@ def solve_lower(domain: Domain, recipe: Recipe, stop: Stop = _never, *, cap: flo
     program = LowerProgram(domain, recipe.degree, recipe.raised_by, cap=cap)
     best: Lower | None = None
     for solution in _attempts(program.program, recipe, "unknowns", stop):
+        if solution.status == "infeasible" and recipe.own_gap is not None:
+            # The next mesh is made without asking why, and cvxpy would take longer to say so than that one to solve.
+            return None
         if solution.status == "infeasible" and cap is None:
             weakest = solve_lower(domain, recipe, stop, cap=_DIAGNOSTIC_CAP)
             return None if weakest is None else replace(weakest, value=-math.inf)

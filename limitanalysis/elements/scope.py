@@ -73,8 +73,12 @@ def _require_slivers_that_can_be_carried(problem: Problem) -> None:
     case = problem.case
     if problem.is_embedded and any(soil.pore_pressure_ratio for soil in case.soil):
         raise NotApplicable("soil.pore_pressure_ratio: in three dimensions an embedded circle cannot have it")
+    table = np.reshape(problem.section.survey.water, (-1, 2))
+    steps = table[1:, 0][np.diff(table[:, 0]) <= problem.profile.tolerance]
+    if problem.is_embedded and (np.abs(steps) <= 0.5 + problem.profile.tolerance).any():
+        raise NotApplicable("ground.water_table: it may not have a vertical step within an embedded circle's width")
     if not (base_carries_surcharge(problem) or slide(problem) or why_no_capacity(problem)):
         raise NotApplicable(
             f"footing.roughness = {case.given_footing.roughness:g}: a circle on the surface is bracketed only if its "
-            "base could carry the inertia of ground.surcharge"
+            "base could carry the inertia of the surcharge about it"
         )

@@ -184,9 +184,14 @@ class Dual(Statement):
         stresses = self.program.variables(*sizes.shape, components)
         identity = np.broadcast_to(np.eye(components), (sizes.size, components, components))
         cohesion = term.cohesion * (sizes / mean_sizes).ravel()
-        self.program.apply(term.strength(), identity, stresses.reshape(-1, components), cohesion)
+        strength = term.strength()
+        self.program.apply(strength, identity, stresses.reshape(-1, components), cohesion)
 
-        conjugates = self.program.combine(term.tested.T, stresses).reshape(-1, components)
+        # Even the identity tells a solver which stresses share a simplex. It cannot if they have equations of their own.
+        is_whole = term.tested.shape[0] == term.tested.shape[1]
+        has_equations = any(rows.cone == "zero" for rows in strength.rows)
+        conjugates = stresses if is_whole and has_equations else self.program.combine(term.tested.T, stresses)
+        conjugates = conjugates.reshape(-1, components)
         scales = mean_sizes.repeat(term.tested.shape[1])
         self._stresses[term] = conjugates, scales
         self._add_work(term.columns[:, None], conjugates[..., None], term.rates * scales[:, None, None])

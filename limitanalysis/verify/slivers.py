@@ -4,9 +4,14 @@ import numpy as np
 
 from geometry import bernstein
 from geometry.plane import Floats
+from geometry.survey import heights
+from limitanalysis.domain.bare import BareGround
 from limitanalysis.domain.domain import Domain
 from limitanalysis.problem.problem import Problem
 from limitanalysis.verify.polynomials import fitted
+
+#: The ground is looked up this many of the profile's tolerances to each side of a corner.
+_CLEARANCE = 10
 
 
 def slivers_are_carried(domain: Domain, factor: float = 1.0) -> bool:
@@ -15,16 +20,18 @@ def slivers_are_carried(domain: Domain, factor: float = 1.0) -> bool:
 
 
 def base_carries_surcharge(problem: Problem, factor: float = 1.0) -> bool:
-    """Whether the contact of a footing on the surface could carry the surcharge, which stands for it in the slivers."""
-    profile = problem.profile
-    under_the_footing = profile.ground[np.abs(profile.ground[:, 0]) < 0.5, 1]
-    if np.r_[profile.shoulders, under_the_footing].min() > profile.tolerance:
-        # It is sunk all round, so the surcharge lies on soil.
-        return True
-    zone = problem.base_zone
-    traction = factor * problem.surcharge(np.zeros(()), zone)
-    cohesion = problem.cohesion(np.zeros(2), zone)
-    return bool(problem.contact(problem.layers[zone]).traction_excess(traction, cohesion) <= 0)
+    """Whether a circle's contact could carry the surcharge, which stands for it in slivers that have no soil above."""
+    ground, tolerance = BareGround(problem), problem.profile.tolerance
+    # Between these the surcharge, the soil and the ground's height are linear, so the ends of each stretch decide.
+    breaks = np.r_[-0.5, 0.5, ground.section.survey.marks, ground.section.corners[:, 0]]
+    x = (breaks[:, None] + _CLEARANCE * tolerance * np.array([-1, 1])).ravel()
+    x = x[(np.abs(x) < 0.5) & (heights(ground.surface, x) <= _CLEARANCE * tolerance)]
+    for point in np.column_stack([x, np.full(len(x), -tolerance)]):
+        zone = int(ground.zone_at(point))
+        traction = factor * problem.surcharge(point[0], zone)
+        if problem.contact(problem.layers[zone]).traction_excess(traction, problem.cohesion(point, zone)) > 0:
+            return False
+    return True
 
 
 def excess_on_curved_side(domain: Domain, stress: Floats, cohesion: Floats) -> Floats:

@@ -44,8 +44,14 @@ _STEPS_IN_HAND = 3.5
 #: The method has stalled once so many steps in a row have each gone less than this share of the way.
 _STALLS = 6
 _SHORT_STEP = 0.02
+#: A stall is a divergence if the gap has grown by this factor.
+_DIVERGENCE = 2.0
 #: A cost below this counts as this in the relative gap, so that an optimum of zero is reached too.
 _LEAST_COST = 0.01
+
+
+class Diverged(ArithmeticError):
+    """The steps have stalled while the gap grows, as they do where no point meets the constraints."""
 
 
 class _Point(NamedTuple):
@@ -159,11 +165,11 @@ def points_near_the_optimum(
     """Points within a relative ``gap`` of the optimum, each nearer to feasible than the last, until one will do.
 
     Close to the ``deadline``, by ``time.monotonic``, it settles for the gap that it has. It gives no point if it is
-    stopped or stalls, as it does on a program with no optimum. Raises ``Unsuitable``.
+    stopped or stalls. Raises ``Unsuitable``, or ``Diverged``.
     """
     standard = Standard(program)
     if standard.is_contradictory:
-        return
+        raise Diverged
     system = NewtonSystem(standard)
     try:
         point = _descended(standard, system, exact, gap, stop, deadline)
@@ -186,8 +192,12 @@ def _descended(
     """The first point that is within the gap, or the last that the time allows; None if there is no such point."""
     point = _Point.first(standard)
     short_steps = 0
+    least_gap = math.inf
     for _ in range(_MOST_STEPS):
         started = time.monotonic()
+        least_gap = min(least_gap, point.gap)
+        if short_steps >= _STALLS and point.gap > _DIVERGENCE * least_gap:
+            raise Diverged
         if stop() or short_steps >= _STALLS:
             return None
         here = _Linearised(standard, system, point, exact)

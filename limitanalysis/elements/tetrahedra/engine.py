@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 from limitanalysis.cone.solver import Effort
 from limitanalysis.domain.domain import Goal
 from limitanalysis.domain.swept import SweptMesh
-from limitanalysis.elements.bound import deformation_shares, outflow_shares
+from limitanalysis.elements.bound import deformation_shares
 from limitanalysis.elements.engine import Pass
 from limitanalysis.elements.passes import Recipe
 from limitanalysis.elements.statement import Dual
@@ -18,10 +18,8 @@ from limitanalysis.elements.tetrahedra.stand_in import roomy
 from limitanalysis.problem.problem import Problem
 from limitanalysis.settings import Settings
 
-#: The cells at the box's walls are few and large, so this share of a collapse's deformation may lie in them. The second
-#: may pass through the walls.
+#: The cells at the box's walls are few and large, so this share of a collapse's deformation may lie in them.
 _AT_WALLS = 0.15
-_THROUGH_WALLS = 0.05
 
 #: Many of the equations depend on others, and with less regularisation the factorisation breaks down.
 _EFFORT = Effort(gap=1e-4, regularisation=1e-7, factorisation="faer", iterations=60)
@@ -55,14 +53,11 @@ class Tetrahedra:
         return sizes.first_mesh(scaled(layout.box, factor))
 
     def is_confined(self, last: Pass[SweptMesh]) -> bool:
-        """Whether the collapse of either bound reaches towards the box's walls."""
-        if last.upper:
-            domain = last.upper.domain
-            if deformation_shares(last.upper)[domain.mesh.touching(domain.cut)].sum() > _AT_WALLS:
-                return True
-        # The own solver's multipliers are too rough to tell. Those of a field that proves nothing are cvxpy's.
-        lower = last.lower
-        return bool(lower and lower.value == -math.inf and outflow_shares(lower).sum() > _THROUGH_WALLS)
+        """Whether the collapse reaches the box's walls. The room that the stress needs was found on the stand-in."""
+        if last.upper is None:
+            return False
+        domain = last.upper.domain
+        return bool(deformation_shares(last.upper)[domain.mesh.touching(domain.cut)].sum() > _AT_WALLS)
 
     def refined(self, last: Pass[SweptMesh], count: int) -> SweptMesh:
         """A mesh for the stress that is about as much work as ``count`` tetrahedra of the present degrees."""
