@@ -64,7 +64,7 @@ def random_solid(seed: int) -> la.Case:
 
 
 def random_pad(seed: int) -> la.Case:
-    """Draw a pad of each shape and kind in turn: level, loaded on two axes, behind a slope, and on a surveyed section."""
+    """Draw a pad of each shape and kind in turn: level, loaded on two axes, behind a slope, and on a survey."""
     case = random_solid(seed)
     random = np.random.default_rng([seed, 1])
     kind = seed // 3 % 4

@@ -24,7 +24,9 @@ from limitanalysis.domain.swept_box import SweptBox
 
 #: A facet lies on a line of the section if it is within this many of the profile's tolerances.
 _ON_THE_LINE = 5
-#: A corner of the surface gets a fan if it bends by more than this, in degrees.
+#: A corner of the surface gets one ray if it bends by more than the first figure, in degrees, and a whole fan if by
+#: more than the second. With no steep edge under it, a corner could carry its weight only as a flat arch.
+_STRAIGHT = 0.01
 _SHARP = 8.0
 #: The widest angle in a fan at the surface, in degrees.
 _FAN_ANGLE = 70.0
@@ -194,12 +196,13 @@ def _fans(box: SweptBox) -> Floats:
             continue
         first = math.atan2(*(ends[after, 1] - corner)[::-1])
         angle = (math.atan2(*(start - corner)[::-1]) - first) % (2 * math.pi)
-        is_bent = abs(math.degrees(angle) - 180) > _SHARP
+        bend = abs(math.degrees(angle) - 180)
         is_marked = (np.abs(marks - corner[0]) <= _ON_THE_LINE * problem.profile.tolerance).any()
-        if ground.face is not None and is_bent:
-            continue  # The crest of an endless face has rays of its own.
-        if is_bent or is_marked or problem.kh[zones[before]] != problem.kh[zones[after]]:
-            wedges = math.ceil(math.degrees(angle) / _FAN_ANGLE)
+        changes_load = is_marked or problem.kh[zones[before]] != problem.kh[zones[after]]
+        # The crest of an endless face has rays of its own.
+        is_bent = bend > _STRAIGHT and ground.face is None
+        if is_bent or changes_load:
+            wedges = math.ceil(math.degrees(angle) / _FAN_ANGLE) if changes_load or bend > _SHARP else 2
             headings = direction(first + angle * np.arange(1, wedges) / wedges)
             walls = np.column_stack([np.copysign(box.reach, headings[:, 0]), np.full(len(headings), box.bottom)])
             with np.errstate(divide="ignore"):

@@ -187,7 +187,7 @@ class Dual(Statement):
         strength = term.strength()
         self.program.apply(strength, identity, stresses.reshape(-1, components), cohesion)
 
-        # Even the identity tells a solver which stresses share a simplex. It cannot if they have equations of their own.
+        # Even the identity tells a solver which stresses share a simplex, unless they have equations of their own.
         is_whole = term.tested.shape[0] == term.tested.shape[1]
         has_equations = any(rows.cone == "zero" for rows in strength.rows)
         conjugates = stresses if is_whole and has_equations else self.program.combine(term.tested.T, stresses)

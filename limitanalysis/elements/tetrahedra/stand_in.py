@@ -32,7 +32,7 @@ _STRESS_DEGREE = 3
 _VELOCITY_DEGREE = 3
 #: The share of a bound that its correction may cost. The stand-in's bounds only rank its meshes.
 _ALLOWANCE = 0.05
-#: A box is enlarged by this factor, up to so many times, while more than the last share of the collapse passes its walls.
+#: A box is enlarged by this factor, up to so many times, while more than this share of a collapse passes its walls.
 _ENLARGEMENT = 2.5
 _MOST_ENLARGEMENTS = 5
 _THROUGH_WALLS = 0.02
