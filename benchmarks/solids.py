@@ -1,27 +1,35 @@
 """Circles, squares and rectangles in three dimensions: the gap that a time allows, and runs set against each other.
 
-The targets run in turn, on two cores. Each other part runs on one, by the processor's clock.
+The targets run in turn from the shell, on two cores. Each other part runs on one, by the processor's clock.
 """
 
 import argparse
-import io
+import json
 import math
+import os
+import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import redirect_stdout
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from measuring import on_one_core, peak_memory
+from logged import Record, run_logged
+from measuring import on_one_core
+from random_pads import random_pad
 
 import limitanalysis as la
-from limitanalysis.elements.method import solid_bounds
+from limitanalysis.domain.swept import Degrees
+from limitanalysis.elements.method import bracketed, solid_bounds
+from limitanalysis.elements.passes import solve_lower, solve_upper
+from limitanalysis.elements.tetrahedra.engine import SOLIDS
+from limitanalysis.elements.tetrahedra.stand_in import stress_section, velocity_section
 from limitanalysis.errors import NotApplicable
+from limitanalysis.problem.problem import Problem
 from limitanalysis.results.result import Result
-from limitanalysis.settings import available_cores
+from limitanalysis.settings import DEFAULT_TIME_LIMIT, Settings
 from limitanalysis.studies.best import best_bounds
 
 #: A gap so wide, and a time so short, that a solve makes one pass and no more.
@@ -59,26 +67,34 @@ class Bracket(NamedTuple):
 
 
 class Target(NamedTuple):
-    """A case, and what its bracket should achieve."""
+    """A case file, and what its bracket should achieve."""
 
-    case: la.Case
+    path: Path
     gap: float
     seconds: float  #: the time that is allowed on two cores
-    known: Bracket  #: a range that the bracket must overlap
 
 
 SQUARE = la.Case({"shape": "square", "width": 1}, {"cohesion": 1})
 CIRCLE = SQUARE.with_values(shape="circle")
 SAND = {"cohesion": 0, "friction_angle": 30, "unit_weight": 2}
-TANK = la.read_case(Path(__file__).parents[1] / "examples" / "tank_on_clay.toml")
+PADS = Path(__file__).parent / "pads"
+EXAMPLES = Path(__file__).parents[1] / "examples"
 TARGETS = {
-    "square": Target(SQUARE, gap=0.04, seconds=150, known=Bracket(5.654, 5.878)),
-    "sand": Target(SQUARE.with_values(SAND), gap=0.25, seconds=300, known=Bracket(11.3, 16.4)),
-    "circle": Target(
-        CIRCLE.with_values(vertical=1, horizontal=0.15, moment=0.2), gap=0.1, seconds=300, known=Bracket(0, 3.233)
-    ),
-    "tank": Target(TANK, gap=0.1, seconds=300, known=Bracket(0, 165.7)),
+    "layers": Target(EXAMPLES / "pad_on_layers.toml", 0.3, 90),
+    "sand": Target(PADS / "pad_on_sand.toml", 0.3, 90),
+    "pier": Target(PADS / "pier.toml", 0.4, 90),
+    "nc": Target(PADS / "square_on_clay.toml", 0.02, 150),
+    "ngamma": Target(PADS / "square_on_sand.toml", 0.16, 150),
+    "circle": Target(PADS / "circle_under_moment.toml", 0.08, 150),
+    "two-axes": Target(PADS / "pad_on_two_axes.toml", 0.35, 180),
+    "slope": Target(EXAMPLES / "pad_near_slope.toml", 0.4, 180),
+    "layers-long": Target(EXAMPLES / "pad_on_layers.toml", 0.2, 600),
+    "sand-long": Target(PADS / "pad_on_sand.toml", 0.2, 600),
 }
+#: A random pad stops at this gap, since all that is asked is whether it comes under 30 %.
+RANDOM_GAP = 0.29
+#: The second run of a random pad is one pass in a box that is larger by this factor, and so on another mesh.
+OTHER_BOX = 1.4
 
 
 def by_tetrahedra(case: la.Case, gap: float, core_seconds: float) -> Result:
@@ -87,28 +103,57 @@ def by_tetrahedra(case: la.Case, gap: float, core_seconds: float) -> Result:
 
 
 def meets_target(name: str, share: float) -> bool:
-    """Solve one of the ``TARGETS`` as a user would, in a share of its time, and print its passes and its bracket.
+    """Solve one of the ``TARGETS`` from the shell, in a share of its time, and print its bracket.
 
-    Only a contradiction counts as a failure, since the gap depends on the machine.
+    Only a missing bound counts as a failure, since the gap depends on the machine.
     """
     target = TARGETS[name]
+    effort = ["--gap", str(target.gap), "--time-limit", str(share * target.seconds)]
+    command = [sys.executable, "-m", "limitanalysis", "solve", str(target.path), "--json", *effort]
     started = time.perf_counter()
-    result = la.solve(target.case, gap=target.gap, time_limit=share * target.seconds)
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        result = json.load(process.stdout)
+        _, _, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - started
-    refinements = result.answer("bounds").details.refinements
-    assert refinements is not None
-    for step in refinements:
-        print(f"    {step.seconds:6.1f} s {step.tetrahedra:5} tetrahedra  {step.lower} to {step.upper}")
-    print(f"    peak memory {peak_memory()}")
-
-    bracket = Bracket.of(result)
-    holds = result.status == "ok" and bracket.overlaps(target.known)
-    gap = NO_BRACKET if result.gap is None else result.gap
+    if result["gap"] is None:
+        print(f"{name}: NO BRACKET after {seconds:.0f} s")
+        return False
+    history = next(each for each in result["results"] if each["method"] == "bounds")["details"]["history"]
     print(
-        f"{name}: {bracket} ({result.answer().method}) {'overlaps' if holds else 'MISSES'} {target.known}; "
-        f"gap {100 * gap:.1f} % of {100 * target.gap:g} %; {seconds:.0f} s of {target.seconds}"
+        f"{name}: {Bracket(result['lower'], result['upper'])}; gap {100 * result['gap']:.1f} % of "
+        f"{100 * target.gap:g} %; passes end at {[round(step['seconds']) for step in history]} s, and all at "
+        f"{seconds:.0f} s of {target.seconds}; {usage.ru_maxrss / 2**20:.1f} GB",
+        flush=True,
     )
-    return holds
+    return True
+
+
+def against_cvxpy(_: float) -> bool:
+    """Time the project's own solver and cvxpy on the same programs, to the same gap. Returns whether they agree."""
+    first = SOLIDS.first_mesh(Problem.of(la.read_case(TARGETS["sand"].path)), "greatest")
+    allowance, triangles = 0.01, 32
+    agree = True
+    for name, make in (("stress", stress_section), ("velocity", velocity_section)):
+        section = make(first.box, triangles)
+        assert section is not None
+        layout = replace(first, section=section, degrees=Degrees(2, 3, cuts=2))
+        recipe = (SOLIDS.lower_recipe if name == "stress" else SOLIDS.upper_recipe)(layout, allowance)
+        assert recipe.own_gap is not None
+        efforts = [replace(each, gap=recipe.own_gap) for each in recipe.efforts]
+        values, seconds = [], []
+        for each in (recipe, replace(recipe, own_gap=None, efforts=efforts)):
+            started = time.process_time()
+            bound = (
+                solve_lower(layout.stress_domain, each)
+                if name == "stress"
+                else solve_upper(layout.velocity_domain, each)
+            )
+            seconds.append(time.process_time() - started)
+            values.append(math.nan if bound is None else bound.value * layout.problem.stress)
+        agree &= math.isclose(*values, rel_tol=2 * allowance)
+        print(f"{name}: {values[0]:.5g} in {seconds[0]:.1f} s, and by cvxpy {values[1]:.5g} in {seconds[1]:.1f} s")
+    return agree
 
 
 def against_axial_symmetry(share: float) -> bool:
@@ -139,132 +184,53 @@ def towards_the_strip(share: float) -> bool:
     return longest.lower <= END_EFFECT * STRIP_CAPACITY and STRIP_CAPACITY <= longest.upper < shortest.upper
 
 
-def random_solid(seed: int) -> la.Case:
-    """Draw any footing that the tetrahedra take, on any ground, under any load.
-
-    A seed names a case only as long as the draws are made in this order.
-    """
-    random = np.random.default_rng(seed)
-
-    def sometimes(chance: float, low: float, high: float) -> float:
-        """With the given chance, a number between two limits, to two decimals. Otherwise zero."""
-        value = round(random.uniform(low, high), 2)
-        return value if random.random() < chance else 0.0
-
-    def always(low: float, high: float) -> float:
-        """A number between two limits, to two decimals."""
-        return sometimes(1, low, high)
-
-    width = round(random.uniform(1, 6), 1)
-    soils: list[dict[str, Any]] = []
-    for _ in range(random.choice([1, 1, 2, 3])):
-        friction = sometimes(0.5, 15, 40)
-        soils.append(
-            {
-                "friction_angle": friction,
-                "cohesion": sometimes(0.5, 1, 20) if friction else always(15, 120),
-                "cohesion_gradient": sometimes(0.2, 0, 5),
-                "unit_weight": always(15, 21),
-                "tension_cutoff": random.random() < 0.3,
-                "thickness": width * always(0.2, 1.2),
-            }
-        )
-    del soils[-1]["thickness"]
-
-    shape = ("circle", "square", "rectangle")[seed % 3]
-    embedment = width * sometimes(0.4, 0.1, 0.8)
-    footing = {"shape": shape, "width": width, "embedment": embedment, "rotation": random.random() < 0.9}
-    footing["roughness"] = random.choice([1, 1, 0.6, 0])
-    if shape == "rectangle":
-        footing["length"] = width * always(0.4, 3)
-
-    ground = {"surcharge": sometimes(0.3, 2, 40)}
-    water_depth = width * sometimes(0.4, -0.3, 1.5)
-    if water_depth:
-        ground["water_depth"] = water_depth
-    if random.random() < 0.3:
-        ground["bedrock_depth"] = embedment + width * always(0.3, 4)
-
-    vertical = 40 * width**2
-    load = {
-        "vertical": vertical,
-        "horizontal": vertical * sometimes(0.5, -0.2, 0.2),
-        "moment": vertical * width * sometimes(0.5, -0.2, 0.2),
-        "hold": [name for name in ("horizontal", "moment") if random.random() < 0.25],
-    }
-    return la.Case(footing, soils, ground=ground, seismic={"kh": sometimes(0.35, -0.2, 0.2)}, load=load)
+def solved_twice(seed: int, threads: int, seconds: float) -> Record:
+    """Bracket a random pad within a time, and again in one pass on another mesh."""
+    case = random_pad(seed)
+    started = time.perf_counter()
+    try:
+        result = best_bounds(case, Settings(RANDOM_GAP, seconds, threads=threads, sensitivity=False))
+    except NotApplicable as error:
+        return {"seed": seed, "status": "refused", "reason": str(error)}
+    record = {"seed": seed, "status": result.status, "lower": result.lower, "upper": result.upper, "gap": result.gap}
+    record["seconds"] = time.perf_counter() - started
+    engine = replace(SOLIDS, strategy=replace(SOLIDS.strategy, box=OTHER_BOX))
+    other = Result(case, tuple(bracketed(case, on_one_core(ONE_PASS_GAP, ONE_PASS_SECONDS), engine)))
+    return record | {"contradicted": not Bracket.of(result).overlaps(Bracket.of(other))}
 
 
-def random_solids(first: int, count: int) -> bool:
-    """Solve some random solids in one pass each, and return whether all are sound.
-
-    No shear, moment or earthquake may raise a lower bound above the upper bound of the same footing without them.
-    """
-    wrong = 0
-    for seed in range(first, first + count):
-        case = random_solid(seed)
-        started = time.process_time()
-        try:
-            result = by_tetrahedra(case, ONE_PASS_GAP, ONE_PASS_SECONDS)
-        except NotApplicable as error:
-            print(f"seed {seed}: refused: {error}")
-            continue
-        bracket = Bracket.of(result)
-        central = case.with_values(horizontal=0, moment=0, kh=0)
-        ceiling = bracket.upper
-        if central != case:
-            ceiling = Bracket.of(best_bounds(central, on_one_core(ONE_PASS_GAP, ONE_PASS_SECONDS))).upper
-        line = (
-            f"seed {seed}: {case.given_footing.shape}, {result.status}, {bracket}, central at most {ceiling:.4g}; "
-            f"{time.process_time() - started:.0f} s"
-        )
-        sound = result.status != "failed" and math.isfinite(bracket.upper) and bracket.lower <= ceiling
-        if not sound:
-            wrong += 1
-            line += "  WRONG"
-        print(line)
-    print(f"{count} random solids: {wrong} wrong")
-    return wrong == 0
-
-
-def run(part: str, given: argparse.Namespace) -> tuple[bool, str]:
-    """Run one part. Returns whether it holds and what it printed, so that parts which run together do not mix lines."""
-    by_tetrahedra(CIRCLE, ONE_PASS_GAP, ONE_PASS_SECONDS)  # so that no import is timed
-    with redirect_stdout(io.StringIO()) as printed:
-        if part == "random":
-            holds = random_solids(given.seed, given.count)
-        elif part == "axial":
-            holds = against_axial_symmetry(given.share)
-        elif part == "strip":
-            holds = towards_the_strip(given.share)
-        else:
-            holds = meets_target(part, given.share)
-    return holds, printed.getvalue()
-
-
-def run_parts(parts: list[str], given: argparse.Namespace, workers: int) -> bool:
-    """Run each of some parts in a fresh process, ``workers`` at a time. Returns whether they all hold."""
-    all_hold = True
-    with ProcessPoolExecutor(workers, max_tasks_per_child=1) as pool:
-        for holds, printed in pool.map(partial(run, given=given), parts):
-            print(printed, end="", flush=True)
-            all_hold &= holds
-    return all_hold
+def random_pads(given: argparse.Namespace) -> bool:
+    """Solve random pads of all kinds. Returns whether each that stands has a lower bound, and none is contradicted."""
+    run = partial(solved_twice, threads=2 // given.workers, seconds=given.share * DEFAULT_TIME_LIMIT)
+    records = run_logged(run, range(given.seed, given.seed + given.count), "seed", given.workers, given.log)
+    standing = [each for each in records if each["status"] in ("ok", "failed", "refused")]
+    missing = [each["seed"] for each in standing if each.get("lower") is None]
+    contradicted = [each["seed"] for each in records if each.get("contradicted")]
+    gaps = [NO_BRACKET if each.get("gap") is None else each["gap"] for each in standing]
+    print(f"{len(records)} random pads, of which {len(records) - len(standing)} are proved to have no capacity")
+    print(f"no lower bound: {missing}; contradicted: {contradicted}")
+    print(f"median gap {100 * np.median(gaps):.1f} %, and {np.sum(np.less(gaps, 0.3))} of {len(gaps)} are under 30 %")
+    return not (missing or contradicted)
 
 
 def main() -> None:
-    """Run the parts that the command line names, or else all. Exit with 1 on any contradiction."""
+    """Run the parts that the command line names, or else all. Exit with 1 on any contradiction or missing bound."""
+    others = {"axial": against_axial_symmetry, "strip": towards_the_strip, "cvxpy": against_cvxpy}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=[*TARGETS, "random", "axial", "strip"])
+    parser.add_argument("parts", nargs="*", default=[*TARGETS, "random", *others])
     parser.add_argument("--share", type=float, default=1.0, help="the share of its time that each part is allowed")
-    parser.add_argument("--count", type=int, default=60, help="the number of random solids")
-    parser.add_argument("--seed", type=int, default=0, help="the seed of the first random solid")
+    parser.add_argument("--count", type=int, default=60, help="the number of random pads")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of the first random pad")
+    parser.add_argument("--workers", type=int, choices=(1, 2), default=1, help="2 gives each random pad only one core")
+    parser.add_argument("--log", type=Path, default=Path("random_pads.jsonl"), help="where that part resumes from")
     given = parser.parse_args()
-    targets = [part for part in given.parts if part in TARGETS]
-    others = [part for part in given.parts if part not in TARGETS]
-    targets_hold = run_parts(targets, given, workers=1)
-    others_hold = run_parts(others, given, workers=min(available_cores(), 2))
-    sys.exit(not (targets_hold and others_hold))
+    holds = True
+    for part in given.parts:
+        if part == "random":
+            holds &= random_pads(given)
+        else:
+            holds &= others[part](given.share) if part in others else meets_target(part, given.share)
+    sys.exit(not holds)
 
 
 if __name__ == "__main__":

@@ -10,12 +10,12 @@ from geometry.mesh.simplex import SimplexMesh
 from geometry.plane import Flags, Floats, Integers
 
 #: A node that a cut has added goes, if the poorest cell about it keeps this share of its quality, or has the second.
-_KEPT_QUALITY = 0.7
-_GOOD_QUALITY = 0.02
+_KEPT_QUALITY = 0.3
+_GOOD_QUALITY = 0.005
 #: A node of the first mesh goes only into a cut that passes close by, and so makes its poorest cell this much better.
 _GAINED_QUALITY = 3.0
-#: A node that cannot go may be able to once its neighbours have, so all are tried this many times.
-_ROUNDS = 3
+#: A node that cannot go may be able to once its neighbours have, so it is tried up to this many times.
+_ROUNDS = 4
 _EDGES = np.array(list(combinations(range(4), 2)))
 
 
@@ -28,7 +28,8 @@ def collapsed(mesh: SimplexMesh, kept: Flags, fixed: Integers, first_added: int,
     movable = np.setdiff1d(mesh.cells, np.r_[fixed, mesh.directions])
     for _ in range(_ROUNDS):
         for node in movable[::-1].tolist():
-            merger.remove(node, first_added)
+            if node in merger.untried:
+                merger.remove(node, first_added)
     cells = np.sort(merger.cells[merger.alive], axis=1)
     return bounded_first(replace(mesh, cells=cells, regions=mesh.regions[merger.alive], boundaries={}))
 
@@ -43,6 +44,8 @@ class _Merger:
         # With every cell right-handed, one that a merger turns inside out has a negative quality.
         self.cells = np.where(mesh.signed_sizes[:, None] > 0, mesh.cells, mesh.cells[:, [1, 0, 2, 3]])
         self.alive = np.ones(len(mesh), dtype=bool)
+        #: The nodes that have not been tried since their cells last changed.
+        self.untried = set(range(len(mesh.points)))
         self._around: list[set[int]] = [set() for _ in mesh.points]
         for cell, nodes in enumerate(self.cells.tolist()):
             for node in nodes:
@@ -58,6 +61,7 @@ class _Merger:
 
     def remove(self, node: int, first_added: int) -> None:
         """Merge a node into the neighbour that leaves the best cells, if any leaves them good enough."""
+        self.untried.discard(node)
         around = np.array(list(self._around[node]), dtype=int)
         before = self.cells[around]
         targets = np.unique(before)
@@ -79,6 +83,8 @@ class _Merger:
 
     def _merge(self, node: int, target: int, around: Integers, vanishes: Flags) -> None:
         """Put the target in a node's place, and drop the cells that had both."""
+        self.untried.update(self.cells[around].ravel().tolist())
+        self.untried.discard(node)
         for cell in around[vanishes].tolist():
             self.alive[cell] = False
             for corner in self.cells[cell].tolist():
@@ -87,7 +93,6 @@ class _Merger:
         self.cells[changed] = np.where(self.cells[changed] == node, target, self.cells[changed])
         self._around[target].update(changed.tolist())
         self._around[node].clear()
-        self._on_planes[target] += self._on_planes[node]
 
     def _quality(self, cells: Integers) -> Floats:
         """Six times the signed volume of cells (..., 4) over their longest edge squared and a middling edge.

@@ -90,6 +90,11 @@ def scaled(box: SweptBox, factor: float) -> SweptBox:
 def first_section(box: SweptBox, fan: Fan) -> SimplexMesh:
     """Triangles in (r, y) whose first node is the footing's edge. A region is the band between two levels."""
     levels = _levels(box)
+    if not box.is_level:
+        # A dipping line is cut in later, and a level one that crossed it would only make slivers.
+        borders = box.ground.borders[..., 1]
+        level_lines = np.r_[box.bottom, 0.0, box.top, borders[np.ptp(borders, axis=1) == 0, 0]]
+        levels = levels[np.isin(levels, level_lines)]
     edge = np.array([box.rim, 0.0])
     rings = _fan_nodes(box, fan, levels)
 

@@ -22,6 +22,8 @@ from limitanalysis.problem.problem import Problem
 _LOWEST = Degrees(1, 2)
 _PLAIN = Degrees(2, 3)
 _FIRST_WORK = 2.0
+#: A first pass that needs the higher degrees to carry anything gets them up to this work.
+_LONGEST_FIRST_WORK = 8.0
 #: The degrees of the later passes: the higher where the section is already fine, or few slices are needed.
 _USUAL = Degrees(2, 3, cuts=2)
 _HIGH = Degrees(3, 4, cuts=2)
@@ -37,6 +39,9 @@ _MOST_WORK = 125.0
 #: A mesh is planned for this share of those, since a section may come out larger than it was asked for.
 _PLANNED = 0.88
 
+#: Carving a slope out of a first mesh multiplies its cells by about this.
+_CARVING = 1.1
+_FIRST_SLICES = 2
 #: The rays of the first fan. Half the ground has more sectors, and so can afford fewer.
 _RAYS = 8
 _RAYS_OF_A_HALF = 6
@@ -48,6 +53,8 @@ _LEAST_FAN = 0.5
 _FEWEST_TRIANGLES = 32
 _MOST_TRIANGLES = 1000
 _MOST_SLICES = 16
+#: A circle gets so many more sectors, since its polygons make a gap of their own.
+_FOR_A_POLYGON = 3
 
 
 @dataclass(frozen=True)
@@ -101,12 +108,11 @@ def _first_fan(box: SweptBox) -> Fan:
 def first_mesh(box: SweptBox) -> SweptMesh:
     """A mesh that is solved in seconds, if the ground allows. Raises ``NotApplicable`` if it would be too large."""
     fan = _first_fan(box)
-    layout = SweptMesh(box, first_section(box, fan), 2, _PLAIN)
+    section = first_section(box, fan)
+    work = STRESS.work(box, _cells(box, len(section), _FIRST_SLICES) * (1 if box.is_level else _CARVING), _PLAIN)
     # A linear stress carries nothing under a polygon on bare sand, so there the higher degrees are worth their time.
-    work = STRESS.work_of(layout)
-    needs_degree = box.is_round and bool(fan.rings) and work <= _MOST_WORK
-    if work > _FIRST_WORK and not needs_degree:
-        layout = replace(layout, degrees=_LOWEST)
+    needs_degree = box.is_round and bool(fan.rings) and work <= _LONGEST_FIRST_WORK
+    layout = SweptMesh(box, section, _FIRST_SLICES, _PLAIN if work <= _FIRST_WORK or needs_degree else _LOWEST)
     if STRESS.work_of(layout) > _MOST_WORK:
         raise NotApplicable(
             f"the ground's {len(box.problem.case.soil)} soils and its lines need {len(layout)} tetrahedra, and more "
@@ -145,7 +151,7 @@ def _slices(field: Field, box: SweptBox, triangles: int) -> int:
     """The sectors to a quarter that suit a section of this size."""
     slices = max(round(triangles / field.triangles_per_slice), 2)
     if box.is_round:
-        slices += 2
+        slices += _FOR_A_POLYGON
     if box.copies == 8:
         slices += slices % 2
     return min(slices, _MOST_SLICES)
