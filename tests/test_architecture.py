@@ -12,7 +12,7 @@ from sites import ROOT
 
 import limitanalysis as la
 from geometry.mesh.simplex import SimplexMesh
-from limitanalysis.elements import mending
+from limitanalysis.elements import mending, passes
 from limitanalysis.elements.lower import LowerProgram
 from limitanalysis.elements.upper import UpperProgram
 
@@ -72,7 +72,7 @@ def test_every_shape_goes_through_one_assembly_and_one_check_on_one_type_of_mesh
         return true.__qualname__
 
     programs = [watch(program, "__init__", 1) for program in (LowerProgram, UpperProgram)]
-    checks = [watch(mending, name, 0) for name in ("check_stresses", "check_velocities")]
+    checks = [watch(caller, name, 0) for caller in (mending, passes) for name in ("check_stresses", "check_velocities")]
     result = la.solve(la.Case({"shape": footing, "width": 1}, {"cohesion": 1}, load=load), "bounds", gap=1.9)
     assert 0 < result.lower < result.upper
     assert seen == {(name, SimplexMesh, cells) for name in programs + checks}

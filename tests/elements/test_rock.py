@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from solving import lower_on, solid_mesh, upper_on
+from solving import lower_on, solid_mesh, tiny_mesh, upper_on
 
 import limitanalysis as la
 from limitanalysis.cone.program import Program
@@ -85,6 +85,16 @@ def test_a_square_is_bracketed_stored_and_verified(circle, tmp_path):
     assert 0 < square.lower <= np.pi / 2 * circle.upper and np.pi / 4 * circle.lower <= square.upper
     square.save(tmp_path)
     assert la.read_result(tmp_path).answer(kind="lower").field is not None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("solve_on", [lower_on, upper_on])
+def test_cvxpy_takes_over_where_the_own_solver_is_unsuitable(solve_on):
+    by_cvxpy = solve_on(tiny_mesh(CIRCLE), own_gap=None)
+    after_falling_back = solve_on(tiny_mesh(CIRCLE, cuts=2), own_gap=0.01)
+    assert after_falling_back.domain.cuts == 1
+    assert 0 < after_falling_back.value == pytest.approx(by_cvxpy.value, rel=1e-6)
+    assert solve_on(tiny_mesh(CIRCLE), own_gap=0.01, efforts=[]) is None
 
 
 def test_anisotropic_clay_is_refused_by_name_under_a_circle():

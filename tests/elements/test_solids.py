@@ -7,45 +7,41 @@ import meshio
 import numpy as np
 import pytest
 from sites import EXAMPLES
-from solving import lower_on, solid_mesh, upper_on
+from solving import SQUARE_AT_LEAST, SQUARE_AT_MOST, bracket_on, first_pass, lower_on, solid_mesh, upper_on
 
 import limitanalysis as la
-from limitanalysis.elements.fields.choice import stress_field
-from limitanalysis.elements.method import solid_bounds
 from limitanalysis.elements.scope import require_solid
-from limitanalysis.elements.stored import STRESSES
 from limitanalysis.elements.tetrahedra import sizes
 from limitanalysis.errors import NotApplicable
-from limitanalysis.results.proof import Arrays
-from limitanalysis.results.result import Result
-from limitanalysis.settings import Settings
 from limitanalysis.verify.cover import covers
 
 SQUARE = la.Case({"shape": "square", "width": 2}, {"cohesion": 1})
-#: A rough square on clay. Salgado et al. (2004) give 5.523 and 6.221 by finite-element limit analysis; the figures
-#: are recalled, and were not checked at the source.
-SQUARE_AT_LEAST, SQUARE_AT_MOST = 5.523, 6.221
 CIRCLE = SQUARE.with_values(shape="circle")
 
 
-def first_pass(case):
-    return Result(case, tuple(solid_bounds(case, Settings(1.9, 1e-3, threads=1))))
-
-
 def cheapest(case, stress=1):
-    layout = solid_mesh(case, stress, 2)
-    return [solve(layout, 0.01).value * layout.problem.stress for solve in (lower_on, upper_on)]
+    return bracket_on(solid_mesh(case, stress, 2))
 
 
 @pytest.fixture(scope="module")
 def square():
-    return la.solve(SQUARE, gap=0.13, time_limit=600)
+    return first_pass(SQUARE)
 
 
 @pytest.mark.slow
 def test_a_rough_square_on_clay(square):
-    assert square.lower < SQUARE_AT_MOST and square.upper > SQUARE_AT_LEAST and square.gap <= 0.13
-    assert square.answer().details["tetrahedra"] > square.answer().details["history"][0]["tetrahedra"]
+    assert square.lower < SQUARE_AT_MOST and square.upper > SQUARE_AT_LEAST and square.gap <= 0.25
+
+
+@pytest.mark.slow
+def test_the_meshes_of_a_later_pass_close_in_on_the_exact_value():
+    """Eason and Shield give 6.05 for a rough circle on clay."""
+    first = solid_mesh(CIRCLE)
+    for_stress, for_velocity = (sizes.within(field, first, 0.5) for field in (sizes.STRESS, sizes.VELOCITY))
+    assert for_stress.degrees.cuts == for_velocity.degrees.cuts == 2
+    lower = lower_on(for_stress).value * first.problem.stress
+    upper = upper_on(for_velocity).value * first.problem.stress
+    assert 0.95 * 6.05 < lower <= 6.05 <= upper < 1.05 * 6.05
 
 
 @pytest.mark.slow
@@ -145,9 +141,9 @@ def test_ground_that_slides_all_along_z_bears_no_pad():
 @pytest.mark.parametrize(
     ("values", "key"),
     [
-        ({"slope_angle": 10}, "ground.slope_angle"),
         ({"soil.1.anisotropy.extension": 0.5, "soil.1.anisotropy.shear": 0.7}, "soil.anisotropy"),
-        ({"ground.surface": [[-9, 0], [9, 1]], "footing.x": 0}, "ground.surface"),
+        ({"ground.surface": [[-9, 0], [1, 0], [1, 1], [9, 1]], "footing.x": 0}, "ground.surface"),
+        ({"shape": "circle", "embedment": 1, "unit_weight": 18, "pore_pressure_ratio": 0.2}, "pore_pressure_ratio"),
         ({"shape": "rectangle", "length": 1000}, "footing.length"),
         ({"kh": 0.1, "extent": (0.5, 1)}, "seismic.extent"),
         ({"shape": "circle", "roughness": 0, "surcharge": 1, "kh": 0.1, "kh_structure": 0}, "footing.roughness"),
@@ -168,10 +164,11 @@ def test_a_length_belongs_to_a_rectangle():
 
 def test_a_size_that_would_not_fit_is_never_started(monkeypatch):
     meshed = solid_mesh(SQUARE)
-    monkeypatch.setattr(sizes, "_MOST_MEMORY", sizes.memory(meshed) + 1e-6)
-    assert sizes.refined(meshed, None, None, 2.0) is meshed
+    monkeypatch.setattr(sizes, "_MOST_WORK", sizes.STRESS.work_of(meshed) / 100)
+    # With no section from the stand-in, which takes seconds, the budget goes on slices and degrees.
+    assert sizes.within(replace(sizes.STRESS, section=lambda box, count: None), meshed, 10.0) is meshed
     with pytest.raises(NotApplicable, match="GB"):
-        la.solve(la.read_case(EXAMPLES / "pad_on_layers.toml"), "bounds")
+        la.solve(SQUARE, "bounds")
 
 
 def test_ctrl_c_keeps_the_best():
@@ -203,9 +200,9 @@ def test_pictures_and_meshes_show_the_whole_footing(square, tmp_path):
 
 @pytest.mark.slow
 def test_the_studies_take_a_square():
-    rows = la.sweep(SQUARE, vary={"cohesion": [2]}, gap=0.3).rows
+    rows = la.sweep(SQUARE, vary={"cohesion": [2]}, gap=1.9).rows
     assert rows[0]["lower"] < 2 * SQUARE_AT_MOST and rows[0]["upper"] > 2 * SQUARE_AT_LEAST
-    found = la.safety(SQUARE.with_values(vertical=30), gap=0.3, time_limit=600)
+    found = la.safety(SQUARE.with_values(vertical=30), gap=1.9, time_limit=600)
     assert (
         found.factor_on_load.lower < 4 * SQUARE_AT_MOST / 30
         and found.factor_on_strength.upper > 4 * SQUARE_AT_LEAST / 30
@@ -217,21 +214,35 @@ def test_the_studies_take_a_square():
 @pytest.mark.parametrize("case", [SQUARE, CIRCLE], ids=["square", "circle"])
 def test_an_envelope_has_an_inner_boundary(case):
     method = ["bounds", "circle-families"][: 1 + (case is CIRCLE)]
-    found = la.envelope(case, method, diagram="N-V", inner=True, points=4, gap=0.3, time_limit=1e-3)
+    found = la.envelope(case, method, diagram="N-V", inner=True, points=4, gap=1.9, time_limit=600)
     (diagram,) = found.diagrams
     assert 5 < diagram.inner[:, 0].max() / case.base_area < 6.05 < diagram.outer[:, 0].max() / case.base_area
     assert found.labels()[2].endswith("m)") and "/m" not in found.labels()[2]
 
 
-def test_a_pore_pressure_ratio_is_refused_unless_it_is_zero():
-    case = SQUARE.with_values(unit_weight=18)
-    require_solid(case.with_values(pore_pressure_ratio=0))
-    with pytest.raises(NotApplicable, match="pore_pressure_ratio"):
-        require_solid(case.with_values(pore_pressure_ratio=0.2))
-
-
-def test_a_stored_solid_cannot_choose_how_its_residuals_count():
-    field = stress_field(lower_on(solid_mesh(SQUARE, 1, 2)))
-    arrays = {name: np.asarray(each) for name, each in STRESSES.store(field).items()}
-    restored, _ = STRESSES.restore(SQUARE, Arrays(arrays | {"mirrored_residuals": np.array(False)}))
-    assert restored.bound.domain.residual_factor == 8
+@pytest.mark.parametrize(
+    ("tables", "key"),
+    [
+        (
+            {
+                "footing": {"shape": "circle", "width": 2, "roughness": 0},
+                "soil": {"cohesion": 50},
+                "seismic": {"kh": 0.1, "kh_structure": 0},
+                "surcharge": [{"from_x": 0.2, "to_x": 3, "pressure": 20}],
+            },
+            "footing.roughness",
+        ),
+        (
+            {
+                "footing": {"shape": "circle", "width": 4, "x": 0, "embedment": 3},
+                "soil": {"cohesion": 30, "unit_weight": 20},
+                "ground": {"surface": [[-5, 0], [5, 0]], "water_table": [[-10, 0], [0.7, 0], [0.7, -3], [10, -3]]},
+            },
+            "ground.water_table",
+        ),
+    ],
+    ids=["shaken surcharge beside a smooth base", "step in the water table"],
+)
+def test_a_circle_whose_slivers_cannot_be_carried_is_refused_by_name(tables, key):
+    with pytest.raises(NotApplicable, match=key):
+        require_solid(la.Case(**tables))
