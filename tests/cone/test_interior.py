@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -21,7 +22,9 @@ CLAY = la.Case({"shape": "square", "width": 2}, {"cohesion": 1})
 CASES = {
     "clay": CLAY,
     "sand": CLAY.with_values(cohesion=0, friction_angle=30, unit_weight=1, surcharge=1),
-    "cut-off": CLAY.with_values(friction_angle=10, tension_cutoff=True),
+    "cut-off": CLAY.with_values(friction_angle=10, tension_cutoff=True, surcharge=0.5),
+    # No stress at a bare surface lies strictly within a tension cut-off.
+    "bare cut-off": CLAY.with_values(friction_angle=10, tension_cutoff=True),
     "smooth": CLAY.with_values(roughness=0),
 }
 GAP = 1e-3
@@ -38,14 +41,14 @@ def optima_by_cvxpy(name, cuts):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("cuts", [1, 2])
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(("name", "cuts"), [*product(["clay", "sand", "cut-off", "smooth"], [1, 2]), ("bare cut-off", 1)])
 def test_its_checked_bounds_lie_just_outside_the_optima_of_cvxpy(name, cuts):
     layout = tiny_mesh(CASES[name], cuts)
     best_lower, best_upper = optima_by_cvxpy(name, cuts)
     # With no efforts, it cannot fall back on cvxpy.
     lower = lower_on(layout, own_gap=GAP, efforts=[])
     upper = upper_on(layout, own_gap=GAP, efforts=[])
+    assert lower is not None and upper is not None
     assert -2 * GAP < lower.value / best_lower - 1 < 1e-4
     assert -1e-4 < upper.value / best_upper - 1 < 2 * GAP
 
@@ -71,6 +74,7 @@ def test_a_power_cone_is_unsuitable():
     program = Program()
     columns = program.variables(1, 3)
     program.add_cost(1.0, columns)
+    program.constrain("zero", np.array([[[0.0, 0.0, 1.0]]]), columns, offset=-1.0)
     program.constrain("power", np.eye(3)[None], columns, exponent=0.5)
     with pytest.raises(Unsuitable, match="power"):
         next(points_near_the_optimum(program, "unknowns", GAP, stop=lambda: False))

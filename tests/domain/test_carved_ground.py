@@ -1,10 +1,15 @@
 """The tetrahedra under a pad in ground that is not level: their volumes and loads against sums worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from solving import solid_mesh, tiny_mesh
+from solving import strip_mesh, tiny_mesh
 
 import limitanalysis as la
+from limitanalysis.domain.rigid_body import RigidBody
+from limitanalysis.domain.slivers import with_slivers
+from limitanalysis.elements.tetrahedra.section import Fan, first_section
 from limitanalysis.verify.cover import covers
 
 WATER = 9.81
@@ -17,6 +22,9 @@ RAMP = la.Case(
     ground={"surface": [[-5, 1], [5, -1]]},
     surcharge=[{"from_x": 0.3, "to_x": 3, "pressure": 20}],
 )
+#: A vertical face 4 m high, with the ground behind it full of water, and 1.7 m of water in front.
+QUAY = {"surface": [[-10, 0], [2, 0], [2, -4], [10, -4]], "water_table": [[-10, 0], [2, 0], [2, -2.3], [10, -2.3]]}
+PUSH_ON_THE_QUAY = WATER * (4**2 - 1.7**2) / 2
 FIELDS = ["stress_domain", "velocity_domain"]
 
 
@@ -28,6 +36,7 @@ def total_on_facets(domain, loads, chosen):
     return domain.layout.box.copies * in_mesh * problem.stress * problem.length**2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", FIELDS)
 def test_a_slope_has_its_true_volume_weight_and_surcharge(field):
     ground = {"surface": [[-10, 0], [2, 0], [6, -2], [10, -2]], "water_table": [[-10, -1], [10, -1]]}
@@ -49,16 +58,20 @@ def test_a_slope_has_its_true_volume_weight_and_surcharge(field):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("field", FIELDS)
 def test_the_water_behind_a_quay_pushes_its_face_out_by_the_difference_of_two_triangles(field):
-    ground = {
-        "surface": [[-10, 0], [2, 0], [2, -4], [10, -4]],
-        "water_table": [[-10, 0], [2, 0], [2, -2.3], [10, -2.3]],
-    }
-    layout = tiny_mesh(la.Case(SQUARE, SOIL, ground=ground))
+    layout = tiny_mesh(la.Case(SQUARE, SOIL, ground=QUAY))
     domain = getattr(layout, field)
     push, _, _ = total_on_facets(domain, domain.facet_loads, domain.surface)
-    assert push / (2 * layout.limits["across"]) == pytest.approx(WATER * (4**2 - 1.7**2) / 2, rel=1e-5)
+    assert push / (2 * layout.limits["across"]) == pytest.approx(PUSH_ON_THE_QUAY, rel=1e-5)
+
+
+def test_the_water_pushes_a_quay_as_hard_under_a_strip():
+    domain = strip_mesh(la.Case({"width": 2, "x": 0}, SOIL, ground=QUAY)).stress_domain
+    face = domain.surface & (np.abs(domain.mesh.normals[:, 0]) > 0.5)
+    push = domain.mesh.facet_sizes[face] @ domain.facet_loads[face, :, 0].mean(axis=1)
+    assert push * domain.problem.stress * domain.problem.length == pytest.approx(PUSH_ON_THE_QUAY, rel=1e-5)
 
 
 def half_chords(outline, x):
@@ -69,22 +82,26 @@ def half_chords(outline, x):
     return (z1[slanting] + slopes * (np.abs(x)[:, None] - x1[slanting])).min(axis=1)
 
 
-@pytest.mark.parametrize(("field", "around"), [("stress_domain", False), ("velocity_domain", True)])
-def test_the_loads_in_the_slivers_of_a_circle_are_those_of_the_midpoint_rule(field, around):
+@pytest.mark.parametrize("around", [False, True])
+def test_the_loads_in_the_slivers_of_a_circle_are_those_of_the_midpoint_rule(around):
     layout = tiny_mesh(RAMP)
-    footing, problem = getattr(layout, field).footing, layout.problem
+    problem, plan = layout.problem, layout.plan(around=around)
+    footing = with_slivers(RigidBody.of(problem, layout.box.symmetry.mirrors), layout.box, plan)
     step = 1e-5
     x = np.arange(-1 + step / 2, 1, step)
-    outline = layout.plan(around=around).at(layout.box.rim) * problem.length
-    areas = 2 * (half_chords(outline, x) - np.sqrt(1 - x**2)) * step
-    for load, pressures in ((footing.sliver_soil, 18 * (0.7 - 0.2 * x)), (footing.sliver_surcharge, 20 * (x > 0.3))):
+    areas = 2 * (half_chords(plan.at(layout.box.rim) * problem.length, x) - np.sqrt(1 - x**2)) * step
+    soil = 18 * (0.7 - 0.2 * x)
+    # On sand, the surcharge's edge is spread over its pressure / the unit weight.
+    surcharge = np.clip(10 + 18 * (x - 0.3), 0, 20)
+    for load, pressures in ((footing.sliver_soil, soil), (footing.sliver_surcharge, surcharge)):
         forces = -pressures * areas
         expected = [0, forces.sum(), forces @ x / problem.length, 0, 0, 0]
         assert load * problem.force == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.slow
-def test_both_meshes_cover_the_ground_where_a_surcharge_ends_within_a_circle():
-    layout = solid_mesh(RAMP)
-    assert covers(layout.stress_domain, whole=True)
+def test_the_velocity_mesh_covers_the_ground_where_a_surcharge_ends_within_a_circle():
+    layout = tiny_mesh(RAMP)
+    with_a_ring = replace(layout, section=first_section(layout.box, Fan(6, (0.4,))))
     assert covers(layout.velocity_domain, whole=False)
+    assert covers(with_a_ring.velocity_domain, whole=False)

@@ -84,9 +84,9 @@ def test_a_split_layer_and_another_scale_change_nothing():
         ({"soil.anisotropy": {"extension": 0.5, "shear": 0.7}}, "soil.anisotropy"),
     ],
 )
-def test_other_ground_is_refused_by_name(values, key):
+def test_other_ground_is_refused_axial_symmetry_by_name(values, key):
     with pytest.raises(la.InputError, match=key):
-        la.solve(CLAY.with_values(values), "bounds")
+        require_axial(CLAY.with_values(values))
 
 
 @pytest.mark.parametrize(

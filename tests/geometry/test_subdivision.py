@@ -34,7 +34,7 @@ def multinomial(powers):
 
 
 def mean_of_product(first, second):
-    """The mean over a simplex of the product of the Bernstein polynomials with these powers, by Dirichlet's integral."""
+    """The mean over a simplex of the product of two Bernstein polynomials, by Dirichlet's integral."""
     dimension = len(first) - 1
     total = first + second
     monomial = (
