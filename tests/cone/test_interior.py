@@ -41,7 +41,9 @@ def optima_by_cvxpy(name, cuts):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "cuts"), [*product(["clay", "sand", "cut-off", "smooth"], [1, 2]), ("bare cut-off", 1)])
+@pytest.mark.parametrize(
+    ("name", "cuts"), [*product(["clay", "sand", "cut-off", "smooth"], [1, 2]), ("bare cut-off", 1)]
+)
 def test_its_checked_bounds_lie_just_outside_the_optima_of_cvxpy(name, cuts):
     layout = tiny_mesh(CASES[name], cuts)
     best_lower, best_upper = optima_by_cvxpy(name, cuts)

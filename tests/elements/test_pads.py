@@ -38,8 +38,8 @@ def test_a_circle_bears_the_same_as_its_load_turns_in_plan():
 
 
 def test_a_rectangle_bears_the_same_when_it_turns_with_its_load():
-    along = pushed({"shape": "rectangle", "width": 2, "length": 3}, 0)
-    across = pushed({"shape": "rectangle", "width": 3, "length": 2}, -90)
+    along = pushed({"shape": "rectangle", "width": 2, "length": 4}, 0)
+    across = pushed({"shape": "rectangle", "width": 4, "length": 2}, -90)
     assert across == pytest.approx(along, rel=0.005)
 
 

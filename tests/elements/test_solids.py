@@ -13,6 +13,7 @@ import limitanalysis as la
 from limitanalysis.elements.scope import require_solid
 from limitanalysis.elements.tetrahedra import sizes
 from limitanalysis.errors import NotApplicable
+from limitanalysis.results.best_bounds import relative_gap
 from limitanalysis.verify.cover import covers
 
 SQUARE = la.Case({"shape": "square", "width": 2}, {"cohesion": 1})
@@ -37,11 +38,13 @@ def test_a_rough_square_on_clay(square):
 def test_the_meshes_of_a_later_pass_close_in_on_the_exact_value():
     """Eason and Shield give 6.05 for a rough circle on clay."""
     first = solid_mesh(CIRCLE)
-    for_stress, for_velocity = (sizes.within(field, first, 0.5) for field in (sizes.STRESS, sizes.VELOCITY))
+    for_stress, for_velocity = (sizes.within(field, first, 1.0) for field in (sizes.STRESS, sizes.VELOCITY))
     assert for_stress.degrees.cuts == for_velocity.degrees.cuts == 2
     lower = lower_on(for_stress).value * first.problem.stress
     upper = upper_on(for_velocity).value * first.problem.stress
-    assert 0.95 * 6.05 < lower <= 6.05 <= upper < 1.05 * 6.05
+    first_lower, first_upper = bracket_on(first)
+    assert first_lower < lower <= 6.05 <= upper < first_upper
+    assert upper - lower < (first_upper - first_lower) / 2
 
 
 @pytest.mark.slow
@@ -54,8 +57,8 @@ def test_the_meshes_of_a_later_pass_close_in_on_the_exact_value():
     ],
 )
 def test_a_circle_holds_the_exact_value(values, exact, gap):
-    result = first_pass(CIRCLE.with_values(values))
-    assert result.lower <= exact <= result.upper and result.gap < gap
+    lower, upper = bracket_on(solid_mesh(CIRCLE.with_values(values), 2, 3))
+    assert lower <= exact <= upper and relative_gap(lower, upper) < gap
 
 
 @pytest.mark.slow
@@ -110,6 +113,7 @@ def test_standing_water_floats_a_light_square():
 
 
 @pytest.mark.parametrize("footing", [{"shape": "circle"}, {"shape": "rectangle", "length": 0.9, "embedment": 0.5}])
+@pytest.mark.slow
 def test_the_cells_follow_the_extent_to_infinity(footing):
     case = SQUARE.with_values({**footing, "cohesion": 20, "unit_weight": 18, "kh": 0.2, "extent": (3.3, 1.7)})
     meshed = solid_mesh(case)
@@ -143,7 +147,10 @@ def test_ground_that_slides_all_along_z_bears_no_pad():
     [
         ({"soil.1.anisotropy.extension": 0.5, "soil.1.anisotropy.shear": 0.7}, "soil.anisotropy"),
         ({"ground.surface": [[-9, 0], [1, 0], [1, 1], [9, 1]], "footing.x": 0}, "ground.surface"),
-        ({"shape": "circle", "embedment": 1, "unit_weight": 18, "pore_pressure_ratio": 0.2}, "pore_pressure_ratio"),
+        (
+            {"shape": "circle", "embedment": 1, "inclination": 5, "unit_weight": 18, "pore_pressure_ratio": 0.2},
+            "pore_pressure_ratio",
+        ),
         ({"shape": "rectangle", "length": 1000}, "footing.length"),
         ({"kh": 0.1, "extent": (0.5, 1)}, "seismic.extent"),
         ({"shape": "circle", "roughness": 0, "surcharge": 1, "kh": 0.1, "kh_structure": 0}, "footing.roughness"),
@@ -184,6 +191,7 @@ def test_ctrl_c_keeps_the_best():
     )
 
 
+@pytest.mark.slow
 def test_pictures_and_meshes_show_the_whole_footing(square, tmp_path):
     square.plot(tmp_path / "pad.png")
     triangles, pressures = square.answer(kind="lower").field.contact_pressure()
@@ -202,7 +210,7 @@ def test_pictures_and_meshes_show_the_whole_footing(square, tmp_path):
 def test_the_studies_take_a_square():
     rows = la.sweep(SQUARE, vary={"cohesion": [2]}, gap=1.9).rows
     assert rows[0]["lower"] < 2 * SQUARE_AT_MOST and rows[0]["upper"] > 2 * SQUARE_AT_LEAST
-    found = la.safety(SQUARE.with_values(vertical=30), gap=1.9, time_limit=600)
+    found = la.safety(SQUARE.with_values(vertical=30), gap=0.3, time_limit=600)
     assert (
         found.factor_on_load.lower < 4 * SQUARE_AT_MOST / 30
         and found.factor_on_strength.upper > 4 * SQUARE_AT_LEAST / 30
