@@ -14,7 +14,7 @@ from geometry.profile import Profile
 from geometry.slabs import OUTSIDE, Slabs
 from geometry.strata import Box, Survey
 from geometry.survey import heights
-from geometry.zoning import cut_into_zones
+from geometry.zoning import cut_into_zones, waterlines
 
 #: A point of the surface within this many widths of the footing's centre belongs to its notch: half, and a margin.
 _NOTCH_REACH = 0.51
@@ -87,7 +87,7 @@ class Section:
         """The shapely lines around the zones, from junction to junction. Unbounded ground ends very far away.
 
         A line keeps a point even on a straight run where the boundary's condition changes: at the footing's corners,
-        and where a load on the surface begins or ends.
+        where a load on the surface begins or ends, and where standing water ends on a vertical face.
         """
         profile = self.profile
         marks = np.array(self.survey.marks)
@@ -97,6 +97,7 @@ class Section:
             # The other points of a surveyed surface stay only if they are true corners.
             in_notch = np.abs(kept[:, 0] - profile.origin[0]) <= _NOTCH_REACH * profile.width
             kept = kept[np.isin(kept[:, 0], marks) | in_notch]
+        kept = np.vstack([kept, waterlines(self.survey)])
         return self._slabs.borders(self._cell_zones, kept, _LEAST_BEND * profile.tolerance)
 
     @cached_property

@@ -20,6 +20,8 @@ _REACH_IN_SURVEYS = 30
 #: A cell's plane is compared with this many of the latest distinct planes. Cells are visited slab by slab, so its
 #: neighbours are among the latest, and the limit keeps the work in proportion to the number of cells.
 _RECENT_PLANES = 40
+#: Standing water is looked up this many tolerances out from a vertical face, clear of a step in the table at that face.
+OFF_THE_FACE = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,30 @@ def cut_into_zones(survey: Survey) -> Zoning:
     )
 
 
+def waterlines(survey: Survey) -> Floats:
+    """The points (n, 2) at which standing water ends on a vertical face, where that is not the level in the soil.
+
+    The water's pressure on the face has a kink there, though no two zones meet.
+    """
+    if not survey.water:
+        return np.zeros((0, 2))
+    surface, table, tolerance = survey.profile.surface, np.array(survey.water), survey.profile.tolerance
+    is_vertical = np.abs(np.diff(surface[:, 0])) <= tolerance
+    x, first = surface[:-1][is_vertical].T
+    last = surface[1:][is_vertical, 1]
+    # The surface runs to the right, so a face that falls is open on its right.
+    outwards = OFF_THE_FACE * tolerance * np.sign(first - last)
+    outside = heights(table, x + outwards)
+    inside = heights(table, x - outwards)
+    is_on_the_face = (np.minimum(first, last) + tolerance < outside) & (outside < np.maximum(first, last) - tolerance)
+    # A table that only slopes, by up to 45°, differs by no more than the distance between the two places.
+    steps = np.abs(outside - inside) > 2 * OFF_THE_FACE * tolerance
+    # Where the table steps exactly at the face, its own level there is free of the slope beyond.
+    at_the_face = np.where(outwards > 0, heights(table, x), heights(table, x, side=-1))
+    levels = np.where(np.abs(at_the_face - outside) <= 2 * OFF_THE_FACE * tolerance, at_the_face, outside)
+    return np.column_stack([x, levels])[is_on_the_face & steps]
+
+
 def _dividing_lines(survey: Survey) -> list[Floats]:
     """Every chain of points that may divide one zone from another, with those that must keep their place first.
 
@@ -96,6 +122,8 @@ def _dividing_lines(survey: Survey) -> list[Floats]:
     local_lines = [np.array([*stratum.ring, stratum.ring[0]]) for stratum in survey.strata if stratum.ring]
     for region in survey.boxes:
         local_lines += [np.array([(left, bottom), (right, bottom)]) for left, right, bottom in region]
+    # A level line that ends at a waterline puts a node there, even if the table steps just beside the face.
+    local_lines += [np.array([(x, y), (x + profile.size, y)]) for x, y in waterlines(survey)]
 
     marked_points = [[(x, profile.top)] for x in survey.marks]
     points = np.vstack([*endless_lines, *local_lines, *marked_points])

@@ -15,6 +15,8 @@ from limitanalysis.elements.far_field.base import LARGEST_FACTOR
 from limitanalysis.elements.fields.choice import velocity_field
 from limitanalysis.elements.strategy import Strategy
 from limitanalysis.elements.triangles.engine import STRIP, Triangles
+from limitanalysis.problem.balance import RESIDUAL_FACTOR
+from limitanalysis.problem.own_stress import bearing_pressure
 from limitanalysis.problem.problem import Problem
 from limitanalysis.problem.slides import slide
 from limitanalysis.results.answer import Field
@@ -30,8 +32,6 @@ _DECIDING_VELOCITY_DEGREE = 3
 _DECIDING_STRESS_DEGREE = 2
 #: Ground that carries this share of the greatest factor that can be sought needs no upper bound.
 _AMPLE = 0.8
-#: Soil moves in a collapse if its speed is above this share of the greatest.
-_MOVING = 1e-3
 #: A triangle reaches the level of the base if it comes within this many widths of it.
 _AT_THE_BASE = 1e-6
 #: The keys that can make the ground uneven under a level surface.
@@ -132,7 +132,9 @@ def is_steadied(problem: Problem) -> bool:
 def needs_footprint(collapse: Upper, problem: Problem) -> bool:
     """Whether a collapse of the bare ground moves soil or surcharge that is not there once the footing is.
 
-    Then only the loaded ground, whose ``problem`` is given, can tell whether it stands.
+    Then only the loaded ground, whose ``problem`` is given, can tell whether it stands. A solver leaves a trace of
+    motion everywhere. It does not count if the collapse has the power to spare for stopping it, against many times the
+    pressure that the ground bears there. The speed of any other part of the field has no say in that.
     """
     if problem.case.given_footing.shape != "strip":
         return False  # the ground fails all along z, and a pad is in the way of little of it
@@ -141,4 +143,12 @@ def needs_footprint(collapse: Upper, problem: Problem) -> bool:
     # In widths, the base runs from x = −½ to ½ at y = 0.
     in_footprint = (x.min(axis=1) < 0.5) & (x.max(axis=1) > -0.5) & (y.max(axis=1) >= -_AT_THE_BASE)
     speeds = np.abs(collapse.checked.field.soil).max(axis=(1, 2))
-    return bool(speeds[in_footprint].max(initial=0.0) > _MOVING * speeds.max() and problem.displaces)
+
+    # Both powers are in the case's units.
+    bare, balance = collapse.domain.problem, collapse.checked.balance
+    spare = balance.body_forces + balance.surcharge - balance.dissipation - balance.correction
+    to_spare = max(spare, 0.0) * bare.stress * bare.length
+    pressure = RESIDUAL_FACTOR * bearing_pressure(problem) * problem.stress
+    perimeter = (1 + problem.profile.shoulders.clip(min=0).sum()) * problem.length
+    to_stop = pressure * perimeter * speeds[in_footprint].max(initial=0.0)
+    return bool(to_stop > to_spare and problem.displaces)

@@ -54,8 +54,8 @@ class Balance:
 
     @property
     def admissible(self) -> bool:
-        """Whether the field obeys the flow rule."""
-        return self.residual <= FLOW_TOLERANCE
+        """Whether the field obeys the flow rule. No true field has a negative dissipation, miss or correction."""
+        return 0 <= self.residual <= FLOW_TOLERANCE and self.dissipation >= 0 and self.correction >= 0
 
     @property
     def load(self) -> float:
@@ -134,13 +134,25 @@ class Balance:
         slack = NEGLIGIBLE_LOAD * abs(self.load)
         return self.ground_factor < 1 - NEGLIGIBLE_LOAD and max(self.limit, refilled) < -slack
 
+    @property
+    def load_may_be_to_blame(self) -> bool:
+        """Whether this collapse may show only that the footing is too light, and nothing of the ground by itself.
+
+        That is so if a heavier or a held load would stop it, unless the footing's place can be filled in exactly.
+        """
+        problem = self.problem
+        a_load_stops_it = self.load < 0 or self.surplus > NEGLIGIBLE_LOAD * self.load
+        is_on_level_ground = problem.section.is_level and not problem.is_embedded
+        displaces_nothing = not (problem.displaces or problem.uplift.any())
+        return a_load_stops_it and not is_on_level_ground and not displaces_nothing
+
     def verdict(self) -> tuple[Status, float | None]:
         """What the field proves: a status, and an upper bound in the case's unit of stress."""
         if not self.admissible or self.load < 0:
             return "failed", None
         if self.load > 0 and self.surplus > NEGLIGIBLE_LOAD * self.load:
             return "ok", self.surplus / self.load * self.problem.stress
-        if self.fails_ground:
+        if self.fails_ground and not self.load_may_be_to_blame:
             return "ground_unstable", 0.0
         if self.load > 0 or self.surplus < 0:
             return "no_capacity", 0.0

@@ -12,6 +12,7 @@ from geometry.profile import Profile
 from geometry.section import Section
 from geometry.strata import Box
 from geometry.survey import heights, on_plane
+from geometry.zoning import OFF_THE_FACE
 from limitanalysis.case.case import Case
 from limitanalysis.case.surcharges import spread
 from limitanalysis.strength.criteria import strength_of
@@ -31,8 +32,8 @@ _SNAPPING = 10
 _SNAPPING_OF_JUMP = 2 * _SNAPPING
 #: Standing water is looked up this share of an edge's length inside its ends, where a step in the table cannot mislead.
 _INSIDE_THE_ENDS = 1e-9
-#: Standing water is looked up this many tolerances out from a vertical face, clear of a step in the table at that face.
-_OFF_THE_FACE = 3
+#: An edge that leans by less than this may lie on a vertical face, with its ends rounded or snapped.
+_UPRIGHT = 1e-3
 #: Stands for the length of the ramp at a surcharge's sudden edge, so that nothing is divided by zero.
 _NO_RAMP = 1e-100
 #: Takes the x of an edge's two ends to the x at a quarter and at three quarters of its length.
@@ -158,6 +159,17 @@ class Terrain:
         depths = heights(np.array(table), points[..., 0]) - points[..., 1]
         return self.water_weight * np.maximum(depths, 0.0)
 
+    def towards_open_water(self, ends: Floats) -> Floats:
+        """The small step (edges, 2) from each free edge (edges, 2, 2) to where its standing water is looked up.
+
+        The water table may step at a vertical face. The water that counts is on the open side, which is the right.
+        """
+        tolerance = self.profile.tolerance
+        run, rise = (ends[:, 1] - ends[:, 0]).T
+        is_vertical = np.abs(run) <= np.minimum(tolerance, _UPRIGHT * np.abs(rise))
+        along_x = np.where(is_vertical, OFF_THE_FACE * tolerance * np.sign(rise), 0.0)
+        return np.column_stack([along_x, np.zeros(len(ends))])
+
     def pressure_jumps(self, ends: Floats, left: Integers, right: Integers) -> Floats:
         """The water's pressure on the right of edges less that on their left, at both ends of each: (edges, 2).
 
@@ -166,9 +178,7 @@ class Terrain:
         """
         tolerance = self.profile.tolerance
         probes = ends + _INSIDE_THE_ENDS * (ends[:, ::-1] - ends)
-        # The water table may step at a vertical face. The water that counts is on the open side, which is the right.
-        run, rise = (ends[:, 1] - ends[:, 0]).T
-        probes[..., 0] += np.where(run == 0, _OFF_THE_FACE * tolerance * np.sign(rise), 0.0)[:, None]
+        probes += self.towards_open_water(ends)[:, None]
 
         in_the_open = right[:, None] == AIR
         on_right = np.where(in_the_open, self.standing_water(probes), self.pore_pressure(ends, right[:, None]))

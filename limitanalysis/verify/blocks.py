@@ -12,6 +12,7 @@ from geometry import bernstein
 from geometry.layout import AIR, FOOTING, Layout, trace
 from geometry.plane import Floats, Integers, left_normal, length
 from geometry.section import Section
+from geometry.survey import heights
 from limitanalysis.problem.balance import Balance, flow_correction
 from limitanalysis.problem.faces import Faces
 from limitanalysis.problem.joints import faces
@@ -213,12 +214,32 @@ def _outer_water_power(velocities: Velocities, problem: Problem) -> float:
     layout = velocities.layout
     # These edges have a block (numbered from 0 up) on the left, and the air or the footing on the right.
     outer = (layout.bodies[:, 0] >= 0) & np.isin(layout.bodies[:, 1], (AIR, FOOTING))
+    is_free = layout.bodies[outer, 1] == AIR
     points, slopes = trace(layout.ends[outer], layout.poles[outer], _GAUSS)
-    in_pores = problem.pore_pressure(points, layout.zones[outer, :1])
-    pressures = np.where(layout.bodies[outer, 1:] == AIR, problem.standing_water(points), in_pores)
+    pressures = problem.pore_pressure(points, layout.zones[outer, :1])
+
+    # Free edges are straight. The pressure has a kink at the water's level, so the rule is laid on the wet part alone.
+    free_ends = layout.ends[outer][is_free]
+    outwards = problem.towards_open_water(free_ends)[:, None]
+    wet = _under_water(free_ends, outwards[:, 0, 0], problem)
+    points[is_free] = wet[:, :1] + _GAUSS[:, None] * (wet[:, 1:] - wet[:, :1])
+    slopes[is_free] = wet[:, 1:] - wet[:, :1]
+    pressures[is_free] = problem.standing_water(points[is_free] + outwards)
     return float(
         (pressures[..., None] * left_normal(slopes) * velocities.at(layout.bodies[outer, 0], points)).sum() / 2
     )
+
+
+def _under_water(ends: Floats, outwards: Floats, problem: Problem) -> Floats:
+    """Free edges (n, 2, 2), with the vertical ones cut off at the level of the water that stands against them.
+
+    ``outwards`` is the step along x to that water, and zero for any other edge, which is all wet or all dry.
+    """
+    table = problem.section.survey.water
+    if not table:
+        return ends
+    levels = np.where(outwards != 0, heights(np.array(table), ends[..., 0].mean(axis=1) + outwards), np.inf)
+    return np.stack([ends[..., 0], np.minimum(ends[..., 1], levels[:, None])], axis=-1)
 
 
 def _surcharge_power(velocities: Velocities, problem: Problem) -> float:
@@ -235,7 +256,7 @@ def _surcharge_power(velocities: Velocities, problem: Problem) -> float:
     first, last = first.clip(min=-_FAR), last.clip(max=_FAR)
     rise, fall = problem.ramp_lengths.T
     corners = [first - rise / 2, first + rise / 2, last - fall / 2, last + fall / 2]
-    heights = [0, 1, 1, 0]
+    shares = [0, 1, 1, 0]
     total = 0.0
     for piece in range(3):
         left, right = corners[piece], corners[piece + 1]
@@ -248,7 +269,7 @@ def _surcharge_power(velocities: Velocities, problem: Problem) -> float:
             speeds = velocities.at(layout.bodies[free, 0], start + along_edge[..., None] * (end - start))
             # Per unit of weight the force is (kh, kv − 1), with y up. Each of Gauss's two points has the weight ½.
             work = kh * speeds[..., 0] + (problem.case.seismic.kv - 1) * speeds[..., 1]
-            height = heights[piece] + (heights[piece + 1] - heights[piece]) * (x - left) / widths
+            height = shares[piece] + (shares[piece + 1] - shares[piece]) * (x - left) / widths
             total += float((work * np.abs(x_to - x_from) * height * pressures).sum()) / 2
     return total
 

@@ -11,6 +11,7 @@ from geometry.mesh.triangulate import least_heights
 from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.section import Box, SectionMesh
 from limitanalysis.domain.swept import SweptMesh
+from limitanalysis.verify.outline import follows_the_outline
 from limitanalysis.verify.solid_cover import covers_solid
 from limitanalysis.verify.tolerances import ROUNDING
 
@@ -28,7 +29,11 @@ def covers(domain: Domain, *, whole: bool) -> bool:
     """Whether a domain's mesh is the ground of its problem: for a stress field the ``whole`` ground, or else a part."""
     layout = domain.layout
     if isinstance(layout, SectionMesh):
-        return _fills_its_zones(domain.mesh, layout.box) and _has_the_sections_boundaries(domain, layout.box)
+        box = layout.box
+        slack = _SNAPPED * box.problem.profile.tolerance
+        # Beyond an axis the radius is negative, and so would every power be.
+        crosses_the_axis = box.kinematics.has_axis and domain.mesh.corners[..., 0].min() < 0
+        return not crosses_the_axis and _fills_its_zones(domain.mesh, box) and follows_the_outline(domain, box, slack)
     if isinstance(layout, SweptMesh):
         return covers_solid(domain, layout, whole=whole)
     return False
@@ -76,19 +81,3 @@ def _fills_its_zones(mesh: SimplexMesh, box: Box) -> bool:
     in_zones = (problem.section.zone_at(_NEAR_CORNERS @ mesh.corners[clear]) == mesh.regions[clear, None]).all()
     middles = shapely.points(mesh.facet_corners[~mesh.inner].mean(axis=1))
     return bool(same_areas and same_whole and in_zones and shapely.dwithin(soil.boundary, middles, slack).all())
-
-
-def _has_the_sections_boundaries(domain: Domain, box: Box) -> bool:
-    """Whether each outer edge is taken for what the section has there."""
-    outer = ~domain.mesh.inner
-    ends = domain.mesh.facet_corners[outer]
-    true = domain.problem.section.boundaries(ends, box.walls)
-    mirror = (ends[..., 0] == 0).all(axis=1) & box.is_halved
-    pairs = (
-        (domain.surface, true["surface"]),
-        (domain.contact, true["contact"]),
-        (domain.bedrock, true["bedrock"]),
-        (domain.cut, true["cut"] & ~mirror),
-        (domain.mirror, mirror),
-    )
-    return all(np.array_equal(taken[outer], wanted) for taken, wanted in pairs)

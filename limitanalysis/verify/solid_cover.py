@@ -11,8 +11,9 @@ import shapely
 from geometry.mesh.cut import PARALLEL
 from geometry.mesh.simplex import SimplexMesh
 from geometry.mesh.sweep import Plan
-from geometry.plane import Flags, Floats, Integers, cross, length
+from geometry.plane import Flags, Floats, Integers, cross, left_normal, length
 from geometry.profile import REACH
+from geometry.zoning import waterlines
 from limitanalysis.domain.domain import Domain
 from limitanalysis.domain.swept import SweptMesh
 from limitanalysis.domain.swept_box import SweptBox
@@ -26,6 +27,12 @@ _SNAPPED = 3
 _FAR = REACH / 8
 #: The normals at the two ends of an arc of a circle's side must have at least this cosine between them.
 _WIDEST_ARC = -0.9
+#: No node lies further out than this many widths. Nor does the box's wall, whose distance scales ``_IN_PLANE``.
+_FARTHEST = 4 * _FAR
+#: A facet's unit normal may differ by this from that of its line of the section, since nodes are snapped to the lines.
+_TURN_FROM_LINE = 1e-3
+#: A facet's unit normal may differ by this from that of its mirror, which is only the rounding of a small facet.
+_TURN_FROM_MIRROR = 1e-7
 
 
 def covers_solid(domain: Domain, layout: SweptMesh, *, whole: bool) -> bool:
@@ -33,13 +40,15 @@ def covers_solid(domain: Domain, layout: SweptMesh, *, whole: bool) -> bool:
     box, mesh = layout.box, domain.mesh
     plan = layout.plan(around=not whole)
     return (
-        not (whole and domain.cut.any())
+        box.reach <= _FARTHEST
+        and not (whole and domain.cut.any())
         and _overlaps_nowhere(mesh)
         and _has_true_mirrors(domain, box)
         and _is_the_true_outline(box, plan, within=whole)
         and _fits_the_outline(domain, box, plan)
         and _lies_in_its_materials(domain, box)
         and _has_true_boundaries(domain, box)
+        and _faces_as_the_outline_does(domain, box)
         and (not whole or _reaches_all_the_soil(mesh, box))
     )
 
@@ -62,11 +71,14 @@ def _overlaps_nowhere(mesh: SimplexMesh) -> bool:
 
 
 def _has_true_mirrors(domain: Domain, box: SweptBox) -> bool:
-    """Whether the cells lie between the mirrors, and the facets that are taken for mirrors lie in them."""
+    """Whether the cells lie between the mirrors, and the facets that are taken for mirrors lie flat in them."""
     mesh = domain.mesh
     distances = mesh.points @ box.symmetry.mirrors.T
     slack = _IN_PLANE * box.reach
-    in_a_mirror = np.any(np.all(np.abs(distances[mesh.facets[domain.mirror]]) <= slack, axis=1), axis=1)
+    is_near = np.all(np.abs(distances[mesh.facets[domain.mirror]]) <= slack, axis=1)
+    mirror_normals = box.symmetry.mirrors / np.linalg.norm(box.symmetry.mirrors, axis=1, keepdims=True)
+    turns = np.linalg.norm(mesh.normals[domain.mirror, None] - mirror_normals, axis=2)
+    in_a_mirror = np.any(is_near & (turns <= _TURN_FROM_MIRROR), axis=1)
     lies_between = (distances[mesh.cells] >= -slack).all()
     return bool(in_a_mirror.all() and lies_between)
 
@@ -156,7 +168,7 @@ def _lies_in_its_materials(domain: Domain, box: SweptBox) -> bool:
     """Whether every zone that a cell reaches into has the soil and the loads that the cell was given."""
     mesh, ground = domain.mesh, box.ground
     directions = _widest_directions(mesh, ground.face)
-    if directions is None or np.abs(mesh.points).max() > _FAR * 4:
+    if directions is None or np.abs(mesh.points).max() > _FARTHEST:
         return False
     shadows = _shadows(mesh, mesh.cells, directions)
     polygons, own_zones = ground.section.polygons
@@ -169,7 +181,7 @@ def _lies_in_its_materials(domain: Domain, box: SweptBox) -> bool:
 
 
 def _has_true_boundaries(domain: Domain, box: SweptBox) -> bool:
-    """Whether the free surface and the bedrock are where the case has them, and each facet's surcharge is linear."""
+    """Whether the free surface and the bedrock are where the case has them, and each facet's load is linear."""
     mesh, outline = domain.mesh, box.ground.section.outline
 
     def lies_on(name: str, facets: Flags) -> bool:
@@ -186,10 +198,33 @@ def _has_true_boundaries(domain: Domain, box: SweptBox) -> bool:
 
     slack = _SNAPPED * box.problem.profile.tolerance
     nodes = mesh.facets[domain.surface]
-    left, _, right, _ = shapely.bounds(_shadows(mesh, nodes, _directions(mesh, nodes))).T
+    left, low, right, high = shapely.bounds(_shadows(mesh, nodes, _directions(mesh, nodes))).T
     marks = np.array(box.ground.section.survey.marks)[:, None]
     passes_a_mark = ((left + slack < marks) & (marks < right - slack)).any()
-    return lies_on("surface", domain.surface) and lies_on("bedrock", domain.bedrock) and not passes_a_mark
+    face_x, level = waterlines(box.ground.section.survey).T[..., None]
+    is_on_the_face = (left - slack <= face_x) & (face_x <= right + slack)
+    passes_a_waterline = (is_on_the_face & (low + slack < level) & (level < high - slack)).any()
+    has_linear_loads = not (passes_a_mark or passes_a_waterline)
+    return lies_on("surface", domain.surface) and lies_on("bedrock", domain.bedrock) and has_linear_loads
+
+
+def _faces_as_the_outline_does(domain: Domain, box: SweptBox) -> bool:
+    """Whether each facet of the surface and of the bedrock has the normal of a true side of that name, where it lies.
+
+    Nearness is not enough: a sliver in the air is near the surface all round, and would fall with nothing to hold it.
+    """
+    mesh, outline = domain.mesh, box.ground.section.outline
+    slack = _SNAPPED * box.problem.profile.tolerance
+    for name, facets in (("surface", domain.surface), ("bedrock", domain.bedrock)):
+        sides = outline.ends[outline.boundaries[name]]
+        steps = sides[:, 1] - sides[:, 0]
+        true_normals = np.column_stack([left_normal(steps / length(steps)[:, None]), np.zeros(len(sides))])
+        middles = shapely.points(mesh.near_facet_corners[facets, :, :2].mean(axis=1))
+        facet, side = shapely.STRtree(shapely.linestrings(sides)).query(middles, "dwithin", slack)
+        agrees = np.linalg.norm(mesh.normals[facets][facet] - true_normals[side], axis=1) <= _TURN_FROM_LINE
+        if len(np.unique(facet[agrees])) < len(middles):
+            return False
+    return True
 
 
 def _reaches_all_the_soil(mesh: SimplexMesh, box: SweptBox) -> bool:

@@ -23,6 +23,7 @@ COVER_TOLERANCE = 1e-9
 #: In widths, how far a point may lie in the bedrock, above the ground, or on the wrong side of the footing's rim.
 POSITION_TOLERANCE = 5e-10
 #: Where two cells share their coefficients, their velocities may differ by this share of the greatest speed.
+#: That only refuses a field early: a smaller jump is paid for like any other.
 CONTINUITY_TOLERANCE = 1e-8
 #: A footing that enters the soil by less than this share of the greatest speed is lifted clear of it before its
 #: powers are added up, so that it gains nothing. One that enters further is refused.

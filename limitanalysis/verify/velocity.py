@@ -69,7 +69,9 @@ def check_velocities(domain: Domain, field: Velocities, crushing: float = CRUSHI
     misses = scale * np.r_[in_cells.missed, across.missed]
     pressures = _crushing_pressures(domain, crushing)
     spare = scale * float(pressures @ _hidden_misses(domain, field, in_cells))
-    residual = balance.residual_of(float(misses.sum())) if _is_compatible(domain, field) else np.inf
+    # A negative share would cancel the true cost of another cell.
+    has_no_credit = min(misses.min(), in_cells.dissipation.min(), across.dissipation.min(), spare) >= 0
+    residual = balance.residual_of(float(misses.sum())) if has_no_credit and _is_compatible(domain, field) else np.inf
     balance = replace(balance, residual=residual, correction=float(pressures @ misses) + 2 * spare)
     return CheckedVelocities(field, balance, rates, jumps, in_cells.dissipation, across.dissipation, spare, crushing)
 

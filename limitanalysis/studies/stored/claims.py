@@ -38,7 +38,7 @@ class Claim:
         if self.is_proved:
             if self.refutation:
                 return Finding(method, self.words, "does not hold", self.refutation)
-            return Finding(method, self.words, "verified")
+            return Finding(method, self.words, "verified", evidence.caveat)
         if evidence.unsound:
             return Finding(method, self.words, "does not hold", evidence.unsound)
         if self.refutation:

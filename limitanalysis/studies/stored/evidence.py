@@ -9,7 +9,7 @@ import numpy as np
 from shapely.errors import ShapelyError
 
 from limitanalysis.case.case import Case
-from limitanalysis.problem.balance import NEGLIGIBLE_LOAD, Balance
+from limitanalysis.problem.balance import Balance
 from limitanalysis.results.answer import Answer, Field, Status
 from limitanalysis.results.details import Details, LeastPressure
 from limitanalysis.results.proof import Arrays, Misfit, Proof, Unsound
@@ -18,6 +18,12 @@ from limitanalysis.settings import version
 from limitanalysis.studies.shear_factor import HasPowers
 from limitanalysis.studies.stored.findings import quoted
 from limitanalysis.studies.stored.kinds import KINDS, storage
+from limitanalysis.verify.tolerances import CRUSHING, RELEASED_CRUSHING
+
+_AS_RELEASED = (
+    "its velocities are stored as version 0.3.0 or earlier stored them, so they hold for soil that gives way under an "
+    f"all-round pressure of {RELEASED_CRUSHING:,.0f} times its own stress, and not {CRUSHING:,.0f} times"
+)
 
 
 class Entry(NamedTuple):
@@ -49,6 +55,7 @@ class Evidence:
     fields: list[Field] = field(default_factory=list)  #: the fields that passed, and that prove something of the case
     unsound: str = ""  #: why one fails its check
     missing: str = ""  #: why one cannot be checked
+    caveat: str = ""  #: how one was checked less strictly than a new field is
 
     @classmethod
     def of(cls, parts: Iterable["Evidence"]) -> "Evidence":
@@ -59,6 +66,7 @@ class Evidence:
             whole.fields += part.fields
             whole.unsound = whole.unsound or part.unsound
             whole.missing = whole.missing or part.missing
+            whole.caveat = whole.caveat or part.caveat
         return whole
 
     @property
@@ -87,6 +95,9 @@ class Evidence:
                 self.unsound = f"its field of {entry.kind} fails the check: {error}"
             return None
 
+        # Only a finite-element velocity field has both a hoop strain rate and a footing's motion.
+        if {"hoop", "footing"} <= own.keys() and "mended" not in own:
+            self.caveat = _AS_RELEASED
         # Blocks go on all along z. Beside a pad they can show that the ground fails, but no load that is too great.
         is_beside_a_pad = entry.kind == "blocks" and case.given_footing.shape != "strip"
         if not is_beside_a_pad:
@@ -119,12 +130,7 @@ def _with_ground_verdict(proof: Proof, collapse: Balance, case: Case) -> Proof:
     if not problem.loaded:
         is_as_given = problem.case.seismic == case.seismic
         return replace(proof, bare_ground_fails=is_as_given and collapse.admissible and collapse.ground_factor < 1)
-    if not proof.unstable:
-        return proof
-    a_load_stops_it = collapse.load < 0 or collapse.surplus > NEGLIGIBLE_LOAD * collapse.load
-    is_on_level_ground = problem.section.is_level and not problem.is_embedded
-    displaces_nothing = not (problem.displaces or problem.uplift.any())
-    if not a_load_stops_it or is_on_level_ground or displaces_nothing:
+    if not (proof.unstable and collapse.load_may_be_to_blame):
         return proof
     # With no power of the growing load, an upper bound of 0 came only from the verdict on the ground.
     return replace(proof, unstable=False, upper=proof.upper if collapse.load > 0 else math.inf)

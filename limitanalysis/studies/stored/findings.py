@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from limitanalysis.results.result import FORMAT, Result
 from limitanalysis.results.summary import text_block
+from limitanalysis.studies.shear_factor import ON_SHEAR
 
 Verdict = Literal["verified", "does not hold", "not checked", "estimate", "not given"]
 
@@ -70,7 +71,8 @@ class Verification:
         """The verdict on the whole, in one line."""
         if self.verdict == "not checked" and all(each.verdict != "verified" for each in self.findings):
             return "The result is not checked: no bound in it could be verified"
-        if self.verdict == "verified" and self.outside_the_check:
+        unchecked = {each.method for each in self.findings if each.verdict == "not checked"}
+        if self.verdict == "not checked" and self.outside_the_check and unchecked == {ON_SHEAR}:
             return _HOLDS_BUT_FOR_SHEAR
         return _HEADLINES[self.verdict]
 

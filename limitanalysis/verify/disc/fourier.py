@@ -14,12 +14,13 @@ that chose the field.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from geometry import bernstein
 from geometry.mesh.simplex import SimplexMesh
-from geometry.plane import Flags, Floats, Integers
+from geometry.plane import Flags, Floats, Integers, left_normal
 from geometry.quadrature import gauss, half_turn, triangle_rule
 from geometry.solids import SIDES, boundary_sides
 from limitanalysis.problem.balance import Balance
@@ -27,7 +28,17 @@ from limitanalysis.problem.disc import RADIUS, Disc
 from limitanalysis.strength.tresca import from_gradient
 from limitanalysis.verify.disc.coordinates import COMPLEX_STEP, point, vector
 from limitanalysis.verify.quadrature import check_field
-from limitanalysis.verify.samples import Cells, Contact, FreeSurface, Miss, NotAdmissible, Sample, SampledFields, Volume
+from limitanalysis.verify.samples import (
+    Cells,
+    Contact,
+    FreeSurface,
+    Miss,
+    NotAdmissible,
+    Sample,
+    SampledFields,
+    SlipSurface,
+    Volume,
+)
 from limitanalysis.verify.tolerances import CONTINUITY_TOLERANCE, COVER_TOLERANCE, LIFT_LIMIT, POSITION_TOLERANCE
 
 #: The degree of a and b. Strain rates are then nearly quadratic, and six points in a triangle fix them.
@@ -154,25 +165,44 @@ def _along(mesh: SimplexMesh, triangles: Integers, sides: Integers, shares: Floa
     return start[:, None] + shares[:, None] * (end - start)[:, None], np.linalg.norm(end - start, axis=1)[:, None]
 
 
-def _require_continuity(field: FourierField) -> float:
-    """Refuse a field that jumps between triangles or against the soil at rest. Returns its greatest speed."""
+class _Sides(NamedTuple):
+    """Points along every side of every triangle that is off the axis, each at some angles."""
+
+    places: Floats  #: (sides, shares, 2): their (r, z)
+    lengths: Floats  #: (sides, 1): the length of each side, in radii
+    normals: Floats  #: (sides, 2): a unit normal of each side in the meridian
+    velocities: Floats  #: (sides, shares, angles, 3)
+    #: The jumps in those velocities: against the soil at rest, or on the second of two triangles against the first.
+    jumps: Floats
+
+
+def _sides(field: FourierField, shares: Floats, angles: Floats) -> _Sides:
+    """The velocity and its jump at some ``shares`` of the way along the triangles' sides, and at some angles."""
     mesh = field.mesh
     triangles, sides = np.indices(mesh.cells.shape).reshape(2, -1)
-    # Two polynomials are equal along a side if they agree at one more point than their degree.
-    places, _ = _along(mesh, triangles, sides, gauss(DEGREE + 1)[0])
+    places, lengths = _along(mesh, triangles, sides, shares)
     # A side on the axis is left out, since the velocity is found by dividing by r.
     off_axis = places[..., 0].max(axis=1) > 0
-    triangles, sides, places = triangles[off_axis], sides[off_axis], places[off_axis]
-    velocities = field.velocity(triangles, places, half_turn(field.modes + 1)[0])
+    triangles, sides, places, lengths = triangles[off_axis], sides[off_axis], places[off_axis], lengths[off_axis]
+    velocities = field.velocity(triangles, places, angles)
     ends = np.sort(mesh.cells[triangles[:, None], SIDES[sides]], axis=1)
     _, first_side, edge, side_count = np.unique(
         ends, axis=0, return_index=True, return_inverse=True, return_counts=True
     )
-    between_triangles = velocities - velocities[first_side[edge]]
+    jumps = velocities - velocities[first_side[edge]]
     # A side that only one triangle has, and that is not on the top, borders the soil at rest.
-    against_rest = velocities[(side_count[edge] == 1) & (places[..., 1].max(axis=1) > 0)]
-    top_speed = max(np.abs(velocities).max(), np.abs(field.motion * [1, 1, RADIUS]).max())
-    if max(np.abs(between_triangles).max(), np.abs(against_rest).max()) > CONTINUITY_TOLERANCE * top_speed:
+    borders_rest = (side_count[edge] == 1) & (places[..., 1].max(axis=1) > 0)
+    jumps[borders_rest] = velocities[borders_rest]
+    normals = left_normal(mesh.points[ends[:, 1]] - mesh.points[ends[:, 0]]) / lengths
+    return _Sides(places, lengths, normals, velocities, jumps)
+
+
+def _require_continuity(field: FourierField) -> float:
+    """Refuse a field that plainly jumps; a lesser jump is paid for. Returns the field's greatest speed."""
+    # Two polynomials are equal along a side if they agree at one more point than their degree.
+    sides = _sides(field, gauss(DEGREE + 1)[0], half_turn(field.modes + 1)[0])
+    top_speed = max(np.abs(sides.velocities).max(), np.abs(field.motion * [1, 1, RADIUS]).max())
+    if np.abs(sides.jumps).max() > CONTINUITY_TOLERANCE * top_speed:
         raise NotAdmissible("its velocity jumps within the soil")
     return float(top_speed)
 
@@ -202,10 +232,11 @@ class _FourierSamples(SampledFields):
         self.axisymmetric = field.modes == 1
 
     def samples(self, order: int) -> Iterator[Sample]:
-        """Gauss points in the triangles and along the top, each at evenly spaced angles."""
+        """Gauss points in the triangles, on their sides and along the top, each at evenly spaced angles."""
         # Two angles are enough in axial symmetry: they cancel each other's momentum.
         angle_count = 2 if self.axisymmetric else order * (self._field.modes + 2) // 2
         yield self._volume(order, angle_count)
+        yield self._jumps(order, angle_count)
         # The power on the base has kinks where it lifts, and a line has few points, so its rule is finer.
         yield Contact(*self._on_top("contact", 2 * order, 3 * angle_count))
         yield FreeSurface(*self._on_top("surface", 2 * order, 3 * angle_count))
@@ -219,6 +250,16 @@ class _FourierSamples(SampledFields):
         velocities = field.velocity(np.arange(len(mesh)), places, angles)
         strains = field.strain_rates(places, angles) * volumes[..., None]
         return Volume(-RADIUS * places[..., 1:], velocities, strains, volumes)
+
+    def _jumps(self, order: int, angle_count: int) -> SlipSurface:
+        """The surfaces that the triangles' sides sweep. However small a jump on them is, it is paid for."""
+        shares, weights = gauss(order)
+        angles, turn = half_turn(angle_count)
+        sides = _sides(self._field, shares, angles)
+        areas = RADIUS**2 * sides.places[..., 0] * sides.lengths * weights * turn
+        outward, down = sides.normals.T[..., None, None] * areas[..., None]
+        normals = vector(outward * np.cos(angles), outward * np.sin(angles), down * np.ones(len(angles)))
+        return SlipSurface(-RADIUS * sides.places[..., 1:], sides.jumps, normals)
 
     def _on_top(self, boundary: str, order: int, angle_count: int) -> tuple[Floats, Floats, Floats]:
         """The points, the soil's velocities and the areas on the boundary ``contact`` or ``surface``."""
