@@ -53,9 +53,6 @@ class Discretisation(Protocol):
     def posed(self, problem: Problem, goal: Goal) -> Self:
         """This mesh under another problem with the same zones, or with another goal."""
 
-    def in_section(self, points: Floats) -> Floats:
-        """(n, 2): points of the problem's section at about the distance and depth of points of the mesh."""
-
 
 @dataclass(frozen=True, eq=False)
 class CurvedSide:

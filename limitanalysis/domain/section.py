@@ -95,10 +95,6 @@ class SectionMesh:
         """This mesh under another problem with the same zones, or with another goal."""
         return replace(self, box=replace(self.box, problem=problem, goal=goal))
 
-    def in_section(self, points: Floats) -> Floats:
-        """The points as they are, since the mesh lies in the section."""
-        return points
-
     @property
     def stress_domain(self) -> Domain:
         """The domain of the lower bound."""

@@ -11,7 +11,6 @@ import numpy as np
 from geometry.mesh.cut import cut, fanned
 from geometry.mesh.simplex import SimplexMesh
 from geometry.mesh.sweep import Plan, swept
-from geometry.plane import Floats, length
 from limitanalysis.domain.carving import carved, named_by_place
 from limitanalysis.domain.domain import Domain, Goal
 from limitanalysis.domain.solid import solid_domain
@@ -71,14 +70,6 @@ class SweptMesh:
     def posed(self, problem: Problem, goal: Goal) -> "SweptMesh":
         """This mesh under another problem with the same zones, or with another goal."""
         return replace(self, box=replace(self.box, problem=problem, goal=goal))
-
-    def in_section(self, points: Floats) -> Floats:
-        """Each point's depth and x; on level ground, a distance from the centre that is never more than its r."""
-        if not self.box.is_level:
-            return points[:, :2]
-        # ``::2`` takes (x, z), the plan.
-        distances = length(points[:, ::2]) * self.box.rim / max(self.box.half_sides)
-        return np.column_stack([distances, points[:, 1]])
 
     def plan(self, *, around: bool) -> Plan:
         """The sweep of the velocity field, ``around`` a circle, or else that of the stress field."""

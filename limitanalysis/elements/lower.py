@@ -60,7 +60,7 @@ class LowerProgram:
         carried = self.far_field.weight_carried()
         self._interior = self.unknowns.balance_cells(mesh.bounded, carried)
         self._endless_interior = self.unknowns.balance_cells(~mesh.bounded, carried)
-        self.facet_balances = self.unknowns.balance_facets(np.all(mesh.bounded[mesh.neighbours], axis=1))
+        self.unknowns.balance_facets(np.all(mesh.bounded[mesh.neighbours], axis=1))
         self.far_field.impose(self.unknowns)
         self._limit_contact()
         if domain.problem.loaded:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from geometry.plane import Floats, Integers
-from limitanalysis.cone.program import Applied, Batch, Solution
+from limitanalysis.cone.program import Batch, Solution
 from limitanalysis.domain.domain import Domain
 from limitanalysis.elements.equilibrium import StressUnknowns
 
@@ -25,8 +25,6 @@ class FarField(ABC):
         #: The equations that must hold to rounding, and the unknowns that may be changed so that they do.
         self.endless_equations: list[Batch] = []
         self.endless_unknowns: Integers = np.zeros(0, dtype=int)
-        #: The conditions of strength beyond the mesh, each with the cut facets beyond which it holds.
-        self.strengths: list[tuple[Integers, Applied]] = []
 
     @cached_property
     def rates(self) -> Floats:

@@ -55,10 +55,7 @@ class Columns(FarField):
         if len(floor):
             self.columns = stress.program.variables(1)
             self._limit_beyond(stress, floor, _VERTICAL, np.tile(self.columns, (len(floor), 2)))
-            # The corner has no edge of its own, so the floor's edge next to it answers for it.
-            outermost = floor[[mesh.facet_corners[floor, 0, 0].argmax()]]
-            self.strengths.append((outermost, self._limit_corner(stress, wall[-1], vertical[-1, 0])))
-        self.strengths += self._beyond_edges
+            self._limit_corner(stress, wall[-1], vertical[-1, 0])
 
     def _overburden(self, wall: Integers) -> Floats:
         """(edges, 2): the effective pressure at the foot and the top of each of the wall's edges, from the top down."""
@@ -96,14 +93,14 @@ class Columns(FarField):
             )
             self._beyond_edges.append((edges[np.nonzero(here)[0]], applied))
 
-    def _limit_corner(self, stress: StressUnknowns, lowest_edge: int, overburden: int) -> Applied:
+    def _limit_corner(self, stress: StressUnknowns, lowest_edge: int, overburden: int) -> None:
         """Impose the strength beyond both wall and floor, where the lateral stress meets the unknown ``overburden``."""
         domain = self.domain
         zone = domain.facet_zones[lowest_edge, 0]
         form = domain.kinematics.stress_form(domain.problem.strength(zone))
         cohesion = domain.problem.cohesion(domain.mesh.facet_corners[lowest_edge, :1], zone)
         inputs = np.array([[[1.0, 0.0], [0.0, 1.0], [0.0, 0.0], [1.0, 0.0]]])
-        return stress.program.apply(form, inputs, np.r_[self.columns, overburden][None], cohesion)
+        stress.program.apply(form, inputs, np.r_[self.columns, overburden][None], cohesion)
 
     def outflow(self, solution: Solution) -> Floats:
         """The multipliers of the shear on each cut edge, and of the strength beyond it."""

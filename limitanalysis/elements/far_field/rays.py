@@ -85,17 +85,14 @@ class Rays(FarField):
         self.endless_equations = [self._balance_strips(stress), *self._balance_seams(stress, points)]
 
     def _limit(self, stress: StressUnknowns, own: Flags, points: Floats) -> None:
-        """Hold each piece's own coefficients within the strength. The nearest strip's edge answers for a wedge."""
+        """Hold each piece's own coefficients within the strength."""
         pieces, problem = self.pieces, self.domain.problem
         cohesion = pieces.cohesion(points)
-        strips = np.flatnonzero(pieces.strips)
         for layer, strength in enumerate(problem.strengths):
             here = own & (problem.layers[pieces.zones] == layer)[:, None]
             if here.any():
                 inputs = np.tile(np.eye(3), (here.sum(), 1, 1))
-                applied = stress.program.apply(strength.stress_form, inputs, self.columns[here], cohesion[here])
-                nearest = strips[np.abs(np.nonzero(here)[0][:, None] - strips).argmin(axis=1)]
-                self.strengths.append((pieces.edges[nearest], applied))
+                stress.program.apply(strength.stress_form, inputs, self.columns[here], cohesion[here])
 
     def _traction_jump(self, normals: Floats) -> Floats:
         """The matrices from the stresses on both sides of lines with these normals to the jump in traction."""

@@ -83,12 +83,16 @@ class Tetrahedra:
         """How to solve for a stress field."""
         degrees = layout.degrees
         efforts = _efforts(_STRESS_FEASIBILITY)
-        return Recipe(degrees.stress, efforts, allowance, degrees.stress_raise, own_gap=_own_gap(layout, allowance))
+        return Recipe(
+            degrees.stress, efforts, allowance, degrees.stress_raise, own_gap=_own_gap(sizes.STRESS, layout, allowance)
+        )
 
     def upper_recipe(self, layout: SweptMesh, allowance: float) -> Recipe:
         """How to solve for a velocity field."""
         efforts = [replace(each, cost_scale=_VELOCITY_COST_SCALE) for each in _efforts(_VELOCITY_FEASIBILITY)]
-        return Recipe(layout.degrees.velocity, efforts, allowance, form=Dual, own_gap=_own_gap(layout, allowance))
+        return Recipe(
+            layout.degrees.velocity, efforts, allowance, form=Dual, own_gap=_own_gap(sizes.VELOCITY, layout, allowance)
+        )
 
     def recall(self, problem: Problem, goal: Goal, settings: Settings) -> None:
         """No pass: every solid starts from its own first mesh."""
@@ -97,9 +101,9 @@ class Tetrahedra:
         """Keep nothing: every solid starts from its own first mesh."""
 
 
-def _own_gap(layout: SweptMesh, allowance: float) -> float | None:
-    """The gap to which the project's own solver works, if it suits the problem."""
-    return _SHARE_OF_ALLOWANCE * allowance if sizes.suits_own_solver(layout.problem) else None
+def _own_gap(field: sizes.Field, layout: SweptMesh, allowance: float) -> float | None:
+    """The gap to which the project's own solver works, if it suits the field."""
+    return _SHARE_OF_ALLOWANCE * allowance if field.suits_own_solver(layout.problem) else None
 
 
 def _efforts(feasibility: float) -> list[Effort]:

@@ -31,7 +31,7 @@ _HIGH = Degrees(3, 4, cuts=2)
 _FILL = 1.32
 #: On pieces the cones cost this many times the work, and cvxpy takes the second figure as long without them.
 _PIECES_WORK = 1.25
-_CVXPY_WORK = 2.5
+_CVXPY_WORK = 3.0
 #: A solve takes up to 30 MB for each unit of work. To stay within 4 GB, two run side by side only up to the first
 #: figure, and none is more than the second.
 SIDE_BY_SIDE_WORK = 58.0
@@ -70,10 +70,23 @@ class Field:
     triangles_before_degree: int
     section: Callable[[SweptBox, int], SimplexMesh | None]
 
+    def suits_own_solver(self, problem: Problem) -> bool:
+        """Whether the project's own solver can find this field.
+
+        It has no power cones, which rock needs. And it needs a stress that lies strictly within the strength, of which
+        there is none at a bare surface of soil with cohesion and a tension cut-off.
+        """
+        if any(rows.cone == "power" for each in problem.strengths for rows in SOLID.stress_form(each).rows):
+            return False
+        outline = problem.section.outline
+        at_surface = [problem.case.soil[each] for each in problem.layers[outline.zones[outline.boundaries["surface"]]]]
+        is_cut_off = any(soil.tension_cutoff and soil.cohesion for soil in at_surface)
+        return not (self.is_stress and is_cut_off and not problem.case.ground.surcharge)
+
     def work(self, box: SweptBox, cells: float, degrees: Degrees) -> float:
         """The work of solving for this field on so many tetrahedra."""
         work = self.work_by_degree[degrees.stress if self.is_stress else degrees.velocity] * (cells / 1000) ** _FILL
-        if not suits_own_solver(box.problem):
+        if not self.suits_own_solver(box.problem):
             return _CVXPY_WORK * work
         return work * _PIECES_WORK if degrees.cuts > 1 else work
 
@@ -85,11 +98,6 @@ class Field:
 
 STRESS = Field(True, {1: 3.0, 2: 15.0, 3: 54.0}, 24.0, 55, stress_section)
 VELOCITY = Field(False, {2: 7.0, 3: 13.0, 4: 53.0}, 24.0, 65, velocity_section)
-
-
-def suits_own_solver(problem: Problem) -> bool:
-    """Whether the project's own solver can take a problem. It has no power cones, which rock needs."""
-    return all(rows.cone != "power" for each in problem.strengths for rows in SOLID.stress_form(each).rows)
 
 
 def _first_fan(box: SweptBox) -> Fan:
@@ -135,12 +143,15 @@ def within(field: Field, last: SweptMesh, budget: float) -> SweptMesh:
 
     def triangles_for(degrees: Degrees) -> int:
         counts = range(_FEWEST_TRIANGLES, _MOST_TRIANGLES)
-        works = [field.work(box, cutting * _cells(box, each, _slices(field, box, each)), degrees) for each in counts]
-        return counts[max(bisect_right(works, budget) - 1, 0)]
+
+        def work(count: int) -> float:
+            return field.work(box, cutting * _cells(box, count, _slices(field, box, count)), degrees)
+
+        return counts[max(bisect_right(counts, budget, key=work) - 1, 0)]
 
     degrees = _HIGH if triangles_for(_HIGH) >= field.triangles_before_degree else _USUAL
     triangles = triangles_for(degrees)
-    if not suits_own_solver(box.problem):
+    if not field.suits_own_solver(box.problem):
         degrees = replace(degrees, cuts=1)
     section = field.section(box, triangles)
     layout = SweptMesh(box, last.section if section is None else section, _slices(field, box, triangles), degrees)

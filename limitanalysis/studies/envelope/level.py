@@ -13,6 +13,7 @@ from geometry.plane import Floats
 from geometry.polytope import hull_section
 from limitanalysis.case.case import Case
 from limitanalysis.results.answer import Status
+from limitanalysis.results.mirror import has_handed_loads
 from limitanalysis.settings import Settings
 from limitanalysis.studies.budget import OutOfTime
 from limitanalysis.studies.envelope.half_spaces import (
@@ -144,8 +145,9 @@ class Level:
                 # A collapse in which the footing moves cannot show this, so the ground is asked alone, as by `solve`.
                 self.status = "ground_unstable"
             elif self.status == "ok" and not allows_some:
-                # A path that there was no time to search may yet have a capacity.
-                self.status = "failed" if self.out_of_time else "no_capacity"
+                # A path that there was no time to search may yet have a capacity. Under a shear across and a torsion,
+                # so may an eccentric one.
+                self.status = "failed" if self.out_of_time or has_handed_loads(self.case) else "no_capacity"
         elif math.isinf(greatest):
             self.status = "failed"
 
