@@ -65,10 +65,11 @@ def _attempts(program: Program, recipe: Recipe, exact: Exact, stop: Stop) -> Ite
             yield solver.solve(program, effort, stop)
 
 
-def _falls_back(recipe: Recipe, best: Lower | Upper | None, stop: Stop) -> bool:
-    """Whether the own solver has failed, and there is time for cvxpy."""
+def _falls_back(recipe: Recipe, best: Lower | Upper | None, stop: Stop, started: float) -> bool:
+    """Whether the own solver has failed, and as much time is left for cvxpy as it has had since it ``started``."""
     has_failed = best is None or not math.isfinite(best.value)
-    return recipe.own_gap is not None and has_failed and not stop() and time.monotonic() < recipe.deadline
+    now = time.monotonic()
+    return recipe.own_gap is not None and has_failed and not stop() and recipe.deadline - now > now - started
 
 
 def solve_upper(domain: Domain, recipe: Recipe, stop: Stop = _never, *, collapse: bool = False) -> Upper | None:
@@ -76,6 +77,7 @@ def solve_upper(domain: Domain, recipe: Recipe, stop: Stop = _never, *, collapse
 
     With ``collapse``, or where the held loads turn out to need no help, it is a collapse under those alone.
     """
+    started = time.monotonic()
     program = UpperProgram(domain, recipe.degree, recipe.form, collapse=collapse)
     best: Upper | None = None
     for solution in _attempts(program.program, recipe, "multipliers", stop):
@@ -95,7 +97,7 @@ def solve_upper(domain: Domain, recipe: Recipe, stop: Stop = _never, *, collapse
             best = found
         if best and _is_near_the_solvers(best, program.statement.claimed_load(solution), recipe):
             break
-    if _falls_back(recipe, best, stop):
+    if _falls_back(recipe, best, stop, started):
         return solve_upper(replace(domain, cuts=1), replace(recipe, own_gap=None), stop, collapse=collapse)
     return best
 
@@ -115,6 +117,7 @@ def solve_lower(domain: Domain, recipe: Recipe, stop: Stop = _never, *, cap: flo
 
     Where the mesh cannot carry the ground, the bound is −∞, and its multipliers show the place.
     """
+    started = time.monotonic()
     program = LowerProgram(domain, recipe.degree, recipe.raised_by, cap=cap)
     best: Lower | None = None
     for solution in _attempts(program.program, recipe, "unknowns", stop):
@@ -132,7 +135,7 @@ def solve_lower(domain: Domain, recipe: Recipe, stop: Stop = _never, *, cap: flo
         size = claimed_size(domain, found.checked.field, on_factor=cap is not None)
         if found.correction <= recipe.tolerated_loss * size or size <= NEGLIGIBLE_LOAD:
             break
-    if _falls_back(recipe, best, stop):
+    if _falls_back(recipe, best, stop, started):
         return solve_lower(replace(domain, cuts=1), replace(recipe, own_gap=None), stop, cap=cap)
     return best
 

@@ -29,6 +29,9 @@ _FIRST_MULTIPLIERS = 1000.0
 #: An unknown that no cone limits, as the pressure in clay, is held in each step as if within this many times the
 #: largest. Holding it tightly makes x accurate, and holding it loosely makes the multipliers so.
 _FREE_RANGES = {"unknowns": 0.5, "multipliers": 30.0}
+#: Where sand is all but locked, its pressure grows with every step, until rounding freezes the multipliers about it. So
+#: it is held within this range until they have nearly settled.
+_WIDEST_IN_DESCENT = 1000.0
 #: A step goes this share of the way to the cones' boundary, and up to the second figure more if it is nearly whole.
 _STEP = 0.9
 _BOLDNESS = 0.08
@@ -37,10 +40,12 @@ _LEAST_CENTRING = 0.03
 _UNDERSHOOT = 0.7
 #: The most steps of descent, and then of centring. Each of the latter is refined so many times.
 _MOST_STEPS = 70
-_MOST_CENTRINGS = 7
+_MOST_CENTRINGS = 10
 _REFINEMENTS = 2
-#: Centring starts when the time that is left would pay for no more than so many steps.
+#: Centring starts when the time that is left would pay for no more than so many steps, if the gap is then within
+#: the second figure. From further off, centring would not reach a feasible point in time.
 _STEPS_IN_HAND = 3.5
+_WIDEST_GAP = 0.7
 #: The method has stalled once so many steps in a row have each gone less than this share of the way.
 _STALLS = 6
 _SHORT_STEP = 0.02
@@ -79,6 +84,10 @@ class _Point(NamedTuple):
             _plus(self.duals, dual, step.duals),
         )
 
+    def free_range(self, exact: Exact) -> float:
+        """The distance within which a step holds an unknown that no cone limits."""
+        return _FREE_RANGES[exact] * (1 + float(np.abs(self.x).max()))
+
     @property
     def gap(self) -> float:
         """The sum of S : Z, which at a feasible point is the gap between the two costs."""
@@ -93,7 +102,7 @@ def _plus(first: list[Floats], factor: float, second: list[Floats]) -> list[Floa
 class _Linearised:
     """The conditions of optimality, linearised about one point and factorised. Raises ``Breakdown``."""
 
-    def __init__(self, standard: Standard, system: NewtonSystem, point: _Point, exact: Exact) -> None:
+    def __init__(self, standard: Standard, system: NewtonSystem, point: _Point, free_range: float) -> None:
         self._standard = standard
         self._system = system
         self._point = point
@@ -105,7 +114,6 @@ class _Linearised:
         if not all(np.isfinite(each).all() for each in (*self._slack_roots, *self._dual_roots)):
             raise Breakdown
         self._inverses = [product(transposed(root), root) for root in self._slack_roots]
-        free_range = _FREE_RANGES[exact] * (1 + np.abs(point.x).max())
         system.factorise(self._inverses, point.duals, point.gap / standard.order / free_range**2)
 
     def _weighted(self, changes: list[Floats], duals: list[Floats]) -> list[Floats]:
@@ -175,7 +183,7 @@ def points_near_the_optimum(
         point = _descended(standard, system, exact, gap, stop, deadline)
         for _ in range(0 if point is None else _MOST_CENTRINGS):
             assert point is not None
-            here = _Linearised(standard, system, point, exact)
+            here = _Linearised(standard, system, point, point.free_range(exact))
             step = here.step(1.0, refinements=_REFINEMENTS)
             point = point.moved(step, *here.shares(step))
             duals = standard.duals(point.multipliers, point.duals)
@@ -200,14 +208,16 @@ def _descended(
             raise Diverged
         if stop() or short_steps >= _STALLS:
             return None
-        here = _Linearised(standard, system, point, exact)
+        here = _Linearised(standard, system, point, min(point.free_range(exact), _WIDEST_IN_DESCENT))
         step = here.descent(_UNDERSHOOT * gap * max(abs(float(standard.cost @ point.x)), _LEAST_COST))
         shares = here.shares(step)
         point = point.moved(step, *shares)
         short_steps = short_steps + 1 if min(shares) < _SHORT_STEP else 0
 
         now = time.monotonic()
-        is_near = point.gap <= gap * max(abs(float(standard.cost @ point.x)), _LEAST_COST)
-        if is_near or now + _STEPS_IN_HAND * (now - started) > deadline:
+        is_late = now + _STEPS_IN_HAND * (now - started) > deadline
+        if point.gap <= (max(gap, _WIDEST_GAP) if is_late else gap) * max(
+            abs(float(standard.cost @ point.x)), _LEAST_COST
+        ):
             return point
     return None

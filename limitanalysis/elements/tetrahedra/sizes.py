@@ -53,8 +53,14 @@ _LEAST_FAN = 0.5
 _FEWEST_TRIANGLES = 32
 _MOST_TRIANGLES = 1000
 _MOST_SLICES = 16
-#: A circle gets so many more sectors, since its polygons make a gap of their own.
+#: A circle gets so many more sectors, since its polygons make a gap of their own. With friction the section makes
+#: more of it.
 _FOR_A_POLYGON = 3
+_FOR_A_POLYGON_IN_SAND = 1
+#: A section gets its next slice this share of the way before it is due.
+_ROUNDING_UP = 0.2
+#: Soil that must dilate locks in a section of fewer triangles than this.
+_FEWEST_IN_SAND = 55
 
 
 @dataclass(frozen=True)
@@ -140,9 +146,10 @@ def within(field: Field, last: SweptMesh, budget: float) -> SweptMesh:
     box = last.box
     # Cutting the ground adds cells, about as many for each one as it did before.
     cutting = max(len(last) / _cells(box, len(last.section), last.slices), 1.0)
+    fewest = _FEWEST_IN_SAND if _is_frictional(box) and not field.is_stress else _FEWEST_TRIANGLES
 
     def triangles_for(degrees: Degrees) -> int:
-        counts = range(_FEWEST_TRIANGLES, _MOST_TRIANGLES)
+        counts = range(fewest, _MOST_TRIANGLES)
 
         def work(count: int) -> float:
             return field.work(box, cutting * _cells(box, count, _slices(field, box, count)), degrees)
@@ -158,11 +165,17 @@ def within(field: Field, last: SweptMesh, budget: float) -> SweptMesh:
     return layout if field.work_of(layout) <= _MOST_WORK else last
 
 
+def _is_frictional(box: SweptBox) -> bool:
+    """Whether soil with friction lies within the footing's own size of its base."""
+    near = (span.zone for span in box.ground.column(0.0) if span.top > -2 * box.rim)
+    return any(box.problem.strength(zone).friction_angle > 0 for zone in near)
+
+
 def _slices(field: Field, box: SweptBox, triangles: int) -> int:
     """The sectors to a quarter that suit a section of this size."""
-    slices = max(round(triangles / field.triangles_per_slice), 2)
+    slices = max(int(triangles / field.triangles_per_slice + _ROUNDING_UP), 2)
     if box.is_round:
-        slices += _FOR_A_POLYGON
+        slices += _FOR_A_POLYGON_IN_SAND if _is_frictional(box) else _FOR_A_POLYGON
     if box.copies == 8:
         slices += slices % 2
     return min(slices, _MOST_SLICES)

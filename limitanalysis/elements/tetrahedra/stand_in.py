@@ -40,6 +40,10 @@ _THROUGH_WALLS = 0.02
 _STEPS = (1.8, 1.3, 1.0, 1.0, 1.0)
 #: A try may have this many times the triangles that are asked for.
 _SLACK = 1.1
+#: A small section may all but lock. So a try may be up to this large, if its bound is better by the second figure for
+#: each share of triangles beyond the slack.
+_MOST_SLACK = 1.5
+_PRICE = 0.6
 #: A mesh that must keep many lines has more triangles than it was asked for, so the next is asked for fewer; but for no
 #: less than this share.
 _LEAST_ASKED = 0.4
@@ -127,8 +131,13 @@ def _best_section(
             tries.append(last)
     if not tries:
         return None
-    most = max(_SLACK * count, min(len(each.domain.mesh) for each in tries))
-    best = max((each for each in tries if len(each.domain.mesh) <= most), key=lambda each: each.merit)
+    fewest = max(count, min(len(each.domain.mesh) for each in tries))
+
+    def worth(each: _Try) -> float:
+        """A try's merit, less a share for the triangles that it has too many."""
+        return each.merit - abs(each.merit) * _PRICE * max(len(each.domain.mesh) / fewest - _SLACK, 0.0)
+
+    best = max((each for each in tries if len(each.domain.mesh) <= _MOST_SLACK * fewest), key=worth)
     mesh = best.domain.mesh
     return fitted_to(box, replace(mesh, points=mesh.points * circle.problem.length))
 
