@@ -110,7 +110,7 @@ def _on_a_section(case: la.Case, random: np.random.Generator) -> la.Case:
     for soil in values["soil"]:
         soil.pop("thickness", None)
 
-    ground = {"surface": np.column_stack([x, y]).tolist(), "surcharge": case.ground.surcharge}
+    ground: dict[str, Any] = {"surface": np.column_stack([x, y]).tolist(), "surcharge": case.ground.surcharge}
     if case.ground.water_depth is not None:
         ground["water_table"] = [[x[0], y.min() - 0.2 * width], [x[-1], y.min() - 0.5 * width]]
     if case.ground.bedrock_depth is not None:

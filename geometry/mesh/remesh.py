@@ -37,15 +37,18 @@ _MOVE_SHARE, _MOVE_LEVEL = 0.9, 0.5
 _FINENESS = 0.3
 #: Two edges whose unit tangents have a smaller cross product lie on one line.
 _STRAIGHT = 1e-10
+#: A node this near to a pinned point is that point.
+_AT_A_PIN = 1e-9
+_NO_POINTS = np.zeros((0, 2))
 
 
 def remeshed(
-    mesh: SimplexMesh, apexes: Integers, counts: Floats, shapes: Floats, widest: float
+    mesh: SimplexMesh, apexes: Integers, counts: Floats, shapes: Floats, widest: float, pinned: Floats = _NO_POINTS
 ) -> tuple[SimplexMesh, Integers]:
     """A mesh with about ``counts`` triangles in place of each, and the apexes' nodes in it.
 
     They are equilateral in the metric ``shapes`` (triangles, 2, 2), whose determinants are one. A fan loses no ray
-    that would leave one of its angles wider than ``widest``, in radians.
+    that would leave one of its angles wider than ``widest``, in radians. Nodes at the points ``pinned`` (n, 2) stay.
     """
     metric = _Metric(mesh, shapes * (counts * _UNIT_AREA / mesh.cell_sizes)[:, None, None], apexes)
 
@@ -57,9 +60,9 @@ def remeshed(
         too_long = metric.squared_lengths(mesh) > _LONG**2
         mesh = split(mesh, too_long & (mesh.facet_sizes > SHORTEST_EDGE), rank)[0]
         for _ in range(_COLLAPSES):
-            mesh, apexes = _collapsed(mesh, metric, apexes, widest)
+            mesh, apexes = _collapsed(mesh, metric, apexes, widest, pinned)
         mesh = flipped(mesh, apexes, metric.in_cells(mesh), _FLIP_MARGIN)
-        mesh = _smoothed(mesh, metric.in_cells(mesh), apexes)
+        mesh = _smoothed(mesh, metric.in_cells(mesh), apexes, pinned)
     return flipped(mesh, apexes, metric.in_cells(mesh), _FLIP_MARGIN), apexes
 
 
@@ -133,7 +136,7 @@ class _Lines:
     along: Floats  #: (nodes, 2): the direction of the line at each node; zero off the lines
 
     @classmethod
-    def of(cls, mesh: SimplexMesh, apexes: Integers) -> "_Lines":
+    def of(cls, mesh: SimplexMesh, apexes: Integers, pinned: Floats) -> "_Lines":
         """Find the lines of a mesh."""
         edges = ~mesh.within_regions
         names = np.zeros(len(edges))
@@ -151,12 +154,15 @@ class _Lines:
         fixed = ~np.isin(np.bincount(nodes, minlength=len(along)), (0, 2))
         fixed[nodes[(np.abs(cross(tangents, along[nodes])) > _STRAIGHT) | (labels != label[nodes])]] = True
         fixed[apexes] = True
+        fixed |= (length(mesh.points[:, None] - pinned) <= _AT_A_PIN).any(axis=1)
         return cls(edges, fixed, along)
 
 
-def _collapsed(mesh: SimplexMesh, metric: _Metric, apexes: Integers, widest: float) -> tuple[SimplexMesh, Integers]:
+def _collapsed(
+    mesh: SimplexMesh, metric: _Metric, apexes: Integers, widest: float, pinned: Floats
+) -> tuple[SimplexMesh, Integers]:
     """Take away one end of short edges, where that leaves no edge too long and no triangle much worse."""
-    lines = _Lines.of(mesh, apexes)
+    lines = _Lines.of(mesh, apexes, pinned)
     # Each edge gives two candidates: either end may go, and be merged with the other.
     gone, kept = np.vstack([mesh.facets, mesh.facets[:, ::-1]]).T
     sizes = np.tile(metric.squared_lengths(mesh), 2)
@@ -217,9 +223,9 @@ def _merged(mesh: SimplexMesh, gone: Integers, kept: Integers, apexes: Integers)
     return SimplexMesh(mesh.points[stays], triangles[whole], mesh.regions[whole], boundaries), target[apexes]
 
 
-def _smoothed(mesh: SimplexMesh, tensors: Floats, apexes: Integers) -> SimplexMesh:
+def _smoothed(mesh: SimplexMesh, tensors: Floats, apexes: Integers, pinned: Floats) -> SimplexMesh:
     """Move each node towards where its edges are of equal length in the metric ``tensors`` of the triangles."""
-    lines = _Lines.of(mesh, apexes)
+    lines = _Lines.of(mesh, apexes, pinned)
     on_line = length(lines.along) > 0
     points = mesh.points
     for _ in range(_MOVES):

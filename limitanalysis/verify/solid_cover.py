@@ -117,9 +117,12 @@ def _fits_the_outline(domain: Domain, box: SweptBox, plan: Plan) -> bool:
         and ((mesh.normals * middles)[sides, ::2].sum(axis=1) > 0).all()
     )
     # Soil at rest beside the footing would let it pass through. All of a cut facet is below the base, or to one side.
-    outwards = middles[:, None, ::2] / np.maximum(length(middles[:, None, ::2]), slack)[..., None]
-    radius = (np.abs(outwards) @ plan.at(box.rim).T).max(axis=2)
-    is_aside = ((mesh.facet_corners[..., ::2] * outwards).sum(axis=2) > radius + slack).all(axis=1)
+    is_aside = np.zeros(len(middles), dtype=bool)
+    for heading in (middles[:, ::2], -mesh.normals[:, ::2], *np.eye(2)[:, None] * np.sign(middles[:, ::2])):
+        outwards = heading / np.maximum(length(heading), slack)[:, None]
+        # The footing reaches this far along that heading.
+        radius = (np.abs(outwards) @ plan.at(box.rim).T).max(axis=1, keepdims=True)
+        is_aside |= ((mesh.facet_corners[..., ::2] @ outwards[..., None])[..., 0] > radius + slack).all(axis=1)
     is_clear = (is_aside | (heights < -slack).all(axis=1))[domain.cut].all()
 
     side = domain.curved_side

@@ -122,7 +122,9 @@ def made_anew(box: Box, domain: Domain, wanted: Wanted, count: int) -> SectionMe
     for _ in range(_SCALINGS):
         scale *= _ASKED_SHARE * count / np.clip(scale * wanted.shares, _COARSEST, _FINEST).sum()
     counts = np.clip(scale * wanted.shares, _COARSEST, _FINEST)
-    return SectionMesh(box, *remeshed(domain.mesh, domain.apexes, counts, wanted.shapes, wanted.widest))
+    # A load may change its law at a corner of the outline even where that runs straight on.
+    corners = box.problem.section.outline.ends[:, 0]
+    return SectionMesh(box, *remeshed(domain.mesh, domain.apexes, counts, wanted.shapes, wanted.widest, corners))
 
 
 def _stress_need(lower: Lower) -> Floats:
