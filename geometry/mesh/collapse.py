@@ -19,17 +19,20 @@ _ROUNDS = 4
 _EDGES = np.array(list(combinations(range(4), 2)))
 
 
-def collapsed(mesh: SimplexMesh, kept: Flags, fixed: Integers, first_added: int, tolerance: float) -> SimplexMesh:
+def collapsed(
+    mesh: SimplexMesh, kept: Flags, fixed: Integers, first_added: int, tolerance: float, *, only_slivers: bool = False
+) -> SimplexMesh:
     """Merge nodes into their neighbours, wherever the facets that are ``kept`` still lie in their planes.
 
-    The nodes from ``first_added`` on are those of the cuts. The ``fixed`` nodes and the directions stay.
+    The nodes from ``first_added`` on are those of the cuts. The ``fixed`` nodes and the directions stay. With
+    ``only_slivers``, a node goes only if that makes its cells much better.
     """
     merger = _Merger(mesh, kept, tolerance)
     movable = np.setdiff1d(mesh.cells, np.r_[fixed, mesh.directions])
     for _ in range(_ROUNDS):
         for node in movable[::-1].tolist():
             if node in merger.untried:
-                merger.remove(node, first_added)
+                merger.remove(node, first_added, is_spare=node >= first_added and not only_slivers)
     cells = np.sort(merger.cells[merger.alive], axis=1)
     return bounded_first(replace(mesh, cells=cells, regions=mesh.regions[merger.alive], boundaries={}))
 
@@ -59,8 +62,8 @@ class _Merger:
             for node in mesh.facets[facet].tolist():
                 self._on_planes[node].append(facet)
 
-    def remove(self, node: int, first_added: int) -> None:
-        """Merge a node into the neighbour that leaves the best cells, if any leaves them good enough."""
+    def remove(self, node: int, first_added: int, *, is_spare: bool) -> None:
+        """Merge a node into the neighbour that leaves the best cells: good enough if it ``is_spare``, else better."""
         self.untried.discard(node)
         around = np.array(list(self._around[node]), dtype=int)
         before = self.cells[around]
@@ -76,7 +79,7 @@ class _Merger:
         poorest = np.where(vanishes, np.inf, self._quality(after)).min(axis=1)
         poorest[vanishes.all(axis=1)] = -np.inf
         present = self._quality(before).min()
-        needed = min(_KEPT_QUALITY * present, _GOOD_QUALITY) if node >= first_added else _GAINED_QUALITY * present
+        needed = min(_KEPT_QUALITY * present, _GOOD_QUALITY) if is_spare else _GAINED_QUALITY * present
         best = int(poorest.argmax())
         if poorest[best] >= needed:
             self._merge(node, int(targets[best]), around, vanishes[best])

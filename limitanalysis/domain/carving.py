@@ -73,7 +73,8 @@ def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> 
     fixed = np.r_[
         edge_of_the_base(mesh, plan, box.rim, tolerance), mesh.cells[in_plane[mesh.cells].sum(axis=1) > 1].ravel()
     ]
-    mesh = collapsed(mesh, kept, fixed, swept_nodes, tolerance)
+    # A collapse runs along the cuts, and is much freer with their nodes. A stress field gains little from them.
+    mesh = collapsed(mesh, kept, fixed, swept_nodes, tolerance, only_slivers=not with_fans)
     if not with_fans:
         return named_by_place(mesh, box, plan)
     mesh = named_by_place(_with_fans_in_the_corners(mesh, box), box, plan)

@@ -25,7 +25,7 @@ class Degrees:
     stress: int
     velocity: int
     #: The strength is imposed on the stress's coefficients of a degree this much higher, which lie closer to it.
-    #: Only results stored up to 0.3.0 have it.
+    #: Only results stored up to early 0.3.0 have it.
     stress_raise: int = 0
     cuts: int = 1  #: the pieces into which each edge is cut, for the strength and the flow rule
 

@@ -3,7 +3,7 @@
 A mesh is stored as the triangles of its section. Boundaries follow from the case, and a solid on level ground is swept
 again. On any other its tetrahedra are stored too. The checks see to it that the cells fill the ground.
 
-Fields that version 0.2.0 stored have no array ``kinematics``. Those that 0.3.0 or earlier stored have no array
+Fields that version 0.2.0 stored have no array ``kinematics``. Those that early 0.3.0 or before stored have no array
 ``mended``: they are as the solver left them, and are mended here.
 """
 
@@ -249,7 +249,7 @@ def _restore_stresses(case: Case, arrays: Arrays) -> tuple[StressField, Proof]:
 
 
 def _restore_rates(domain: Domain, arrays: Arrays) -> Floats:
-    """The rates of a stored far field. Up to 0.3.0 a solid had one, with depth, from which the others follow."""
+    """The rates of a stored far field. Up to early 0.3.0 a solid had one, with depth, from which the others follow."""
     if domain.kinematics is SOLID and np.shape(arrays.held.get("rates", ())) == (6,):
         return -domain.mesh.points[domain.mesh.directions, 1:2] * arrays.floats("rates", 6)
     return arrays.floats("rates", *far_field_of(domain).rates_shape)

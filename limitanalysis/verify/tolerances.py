@@ -36,7 +36,7 @@ BACKWARD_TOLERANCE = {2: 1e-8, 3: 1e-6}
 #: A finite-element velocity field pays for missing the flow rule as if the soil gave way under an all-round pressure
 #: of so many times its own stress.
 CRUSHING = 1e6
-#: The multiple for a field that 0.3.0 or earlier stored, whose bound left no room to pay for rounding at that price.
+#: The multiple for a field that early 0.3.0 or before stored, whose bound left no room to pay for rounding so dearly.
 RELEASED_CRUSHING = 1e3
 #: A force out of balance in endless ground acts without end, so only this share of the soil's own stress is allowed.
 ENDLESS_TOLERANCE = 1e-10

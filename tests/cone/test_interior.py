@@ -22,7 +22,6 @@ CASES = {
     "clay": CLAY,
     "sand": CLAY.with_values(cohesion=0, friction_angle=30, unit_weight=1, surcharge=1),
     "cut-off": CLAY.with_values(friction_angle=10, tension_cutoff=True, surcharge=0.5),
-    # No stress at a bare surface lies strictly within a tension cut-off.
     "smooth": CLAY.with_values(roughness=0),
 }
 GAP = 1e-3
@@ -39,7 +38,8 @@ def optima_by_cvxpy(name, cuts):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize()
+@pytest.mark.parametrize("cuts", [1, 2])
+@pytest.mark.parametrize("name", CASES)
 def test_its_checked_bounds_lie_just_outside_the_optima_of_cvxpy(name, cuts):
     layout = tiny_mesh(CASES[name], cuts)
     best_lower, best_upper = optima_by_cvxpy(name, cuts)

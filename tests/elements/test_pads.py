@@ -7,6 +7,7 @@ import pytest
 from solving import SQUARE_AT_LEAST, SQUARE_AT_MOST, bracket_on, first_pass, lower_on, solid_mesh, tiny_mesh, upper_on
 
 import limitanalysis as la
+from limitanalysis.elements.tetrahedra import sizes
 from limitanalysis.studies.stored.folder import check
 
 pytestmark = pytest.mark.slow
@@ -68,7 +69,9 @@ def test_a_pad_far_behind_a_crest_overlaps_level_ground():
 def test_a_long_pad_at_a_crest_overlaps_the_strip():
     """A strip at the crest of weightless clay that slopes at β bears (2 + π − 2β) c, by Prandtl's fan."""
     footing = {"shape": "rectangle", "width": 1, "length": 40}
-    lower, upper = bracket_on(tiny_mesh(la.Case(footing, CLAY, ground={"slope_angle": 45, "slope_height": 3})))
+    layout = tiny_mesh(la.Case(footing, CLAY, ground={"slope_angle": 45, "slope_height": 3}))
+    lower = lower_on(layout).value
+    upper = upper_on(sizes.within(sizes.VELOCITY, layout, budget=1.0)).value
     strip = 2 + math.pi / 2
     assert 0.7 * strip < lower < 1.02 * strip
     assert strip < upper < 1.25 * strip

@@ -21,7 +21,7 @@ from limitanalysis.studies.stored.kinds import KINDS, storage
 from limitanalysis.verify.tolerances import CRUSHING, RELEASED_CRUSHING
 
 _AS_RELEASED = (
-    "its velocities are stored as version 0.3.0 or earlier stored them, so they hold for soil that gives way under an "
+    "its velocities are stored as early 0.3.0 or before stored them, so they hold for soil that gives way under an "
     f"all-round pressure of {RELEASED_CRUSHING:,.0f} times its own stress, and not {CRUSHING:,.0f} times"
 )
 

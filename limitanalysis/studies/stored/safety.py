@@ -72,7 +72,7 @@ def verify_safety(content: Mapping[str, Any], arrays: Mapping[str, np.ndarray] |
     given = next(trial for trial in trials if trial.search == AS_GIVEN)
     proved = _proved_safety(given, trials)
     if "trials" not in content:
-        given.evidence.missing = "this file has no fields: --json stores none, and nor did version 0.3.0"
+        given.evidence.missing = "this file has no fields: --json stores none, and nor did early 0.3.0"
     findings += _of_status(stated, given)
     for name, factor in stated.factors.items():
         own = [trial.evidence for trial in trials if measure_of(trial.search) == name]

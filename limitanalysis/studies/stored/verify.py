@@ -72,7 +72,7 @@ def verify(content: Mapping[str, Any], arrays: Mapping[str, np.ndarray] | None) 
             kept = tuple(trial.kept for trial in trials)
             result = replace(result, factor_on_shear=replace(result.factor_on_shear, trials=kept))
         elif not all(end.is_proved for end in ends):
-            # Version 0.3.0 stored no trials. An end that needs them is not checked, unless it is refuted.
+            # Early 0.3.0 stored no trials. An end that needs them is not checked, unless it is refuted.
             ends = [replace(end, needs_its_field=False) for end in ends]
             outside = ("factor_on_shear",)
         on_shear = Evidence.of([evidence, *(trial.evidence for trial in trials)])
