@@ -117,4 +117,6 @@ def _on_a_section(case: la.Case, random: np.random.Generator) -> la.Case:
         ground["bedrock"] = [[x[0], y.min() - depth - 2 * width], [x[-1], y.min() - depth - 3 * width]]
     if random.random() < 0.3:
         values["surcharge"] = [{"from_x": -3 * width, "to_x": -1.5 * width, "pressure": 20}]
-    return la.Case(**values | {"ground": ground, "footing": values["footing"] | {"x": 0.0}})
+    values["ground"] = ground
+    values["footing"]["x"] = 0.0
+    return la.Case(**values)
