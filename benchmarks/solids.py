@@ -119,7 +119,7 @@ def meets_target(name: str, share: float) -> bool:
     if result["gap"] is None:
         print(f"{name}: NO BRACKET after {seconds:.0f} s")
         return False
-    history = next(each for each in result["results"] if each["method"] == "bounds")["details"]["history"]
+    history = next(each for each in result["results"] if each["method"] == "bounds")["history"]
     print(
         f"{name}: {Bracket(result['lower'], result['upper'])}; gap {100 * result['gap']:.1f} % of "
         f"{100 * target.gap:g} %; passes end at {[round(step['seconds']) for step in history]} s, and all at "
