@@ -222,7 +222,9 @@ def _pass_the_other_end(stored: Stored, _: np.random.Generator, *, key: str, end
     if not factor or not factor[other]:
         raise NothingToSpoil
     true_value = factor[end]
-    factor[end] = factor[other] * (SLIGHT if end == "lower" else 1 / SLIGHT)
+    # The end is moved just past the other one, where it cannot be true.
+    overshoot = SLIGHT if end == "lower" else 1 / SLIGHT
+    factor[end] = factor[other] * overshoot
     factor[other] = None
     # The trial of that end is renamed too, so that the check builds its case from the false number.
     for trial in stored.content["trials"]:

@@ -1,11 +1,10 @@
 """Taking out of a mesh of tetrahedra the nodes that cutting it has left without need, and the slivers with them."""
 
 from dataclasses import replace
-from itertools import combinations
 
 import numpy as np
 
-from geometry.mesh.cut import PARALLEL, bounded_first
+from geometry.mesh.cut import PARALLEL, bounded_first, edges_of
 from geometry.mesh.simplex import SimplexMesh
 from geometry.plane import Flags, Floats, Integers
 
@@ -16,7 +15,7 @@ _GOOD_QUALITY = 0.005
 _GAINED_QUALITY = 3.0
 #: A node that cannot go may be able to once its neighbours have, so it is tried up to this many times.
 _ROUNDS = 4
-_EDGES = np.array(list(combinations(range(4), 2)))
+_EDGES = edges_of(4)
 
 
 def collapsed(

@@ -18,7 +18,7 @@ def cut(
     counts = mesh.is_point & (mesh.points[:, 1] >= above - tolerance)
     distances = np.where(counts, mesh.points @ normal - at, 0.0)
     side = np.sign(distances) * (np.abs(distances) > tolerance)
-    edges = np.unique(mesh.cells[:, _edges_of(4)].reshape(-1, 2), axis=0)
+    edges = np.unique(mesh.cells[:, edges_of(4)].reshape(-1, 2), axis=0)
     edges = edges[side[edges].prod(axis=1) < 0]
 
     start, end = mesh.points[edges.T]
@@ -44,7 +44,7 @@ def cut_along(mesh: SimplexMesh, ends: Floats, tolerance: float) -> SimplexMesh:
     distances = offsets @ left_normal(tangent)
     side = np.sign(distances) * (np.abs(distances) > np.where(mesh.is_point, tolerance, PARALLEL))
     cells = mesh.cells[np.ptp(side[mesh.cells], axis=1) == 2]
-    edges = cells[:, _edges_of(4)]
+    edges = cells[:, edges_of(4)]
     crosses = side[edges].prod(axis=2) < 0
 
     # A node is (its distance along the line, 1), or for a direction (its rate along the line, 0).
@@ -72,7 +72,7 @@ def cut_along(mesh: SimplexMesh, ends: Floats, tolerance: float) -> SimplexMesh:
 def with_directions(mesh: SimplexMesh, directions: Floats) -> SimplexMesh:
     """Split the endless cells at some more directions (n, 2), which are unit vectors in the plane of x and y."""
     for wanted in directions:
-        edges = np.unique(mesh.cells[:, _edges_of(4)].reshape(-1, 2), axis=0)
+        edges = np.unique(mesh.cells[:, edges_of(4)].reshape(-1, 2), axis=0)
         edges = edges[~mesh.is_point[edges].any(axis=1) & ~mesh.points[edges, 2].any(axis=1)]
         ends = mesh.points[edges, :2]
         lies_between = (cross(ends, wanted).prod(axis=1) < 0) & (ends.sum(axis=1) @ wanted > 0)
@@ -89,15 +89,18 @@ def fanned(mesh: SimplexMesh, first: Flags, second: Flags) -> SimplexMesh:
     alone = has_both_faces & ((on_first & on_second).sum(axis=1) == 2)
     # The edge that faces the corner joins the two nodes that lie on one plane only.
     edges = np.unique(mesh.cells[alone][(on_first != on_second)[alone]].reshape(-1, 2), axis=0)
-    edges = edges[mesh.is_point[edges].all(axis=1)]
-    return _with_nodes(mesh, edges, mesh.points[edges].mean(axis=1))
+    return _halved_at(mesh, edges)
 
 
 def parted(mesh: SimplexMesh, facets: Flags) -> SimplexMesh:
     """Halve every cell that has two of some outer facets, so that each has a cell of its own."""
     # Side k of a tetrahedron faces its corner k, so the edge between two such corners faces both sides.
-    has_both = facets[mesh.facet_of][:, _edges_of(4)].all(axis=2)
-    edges = np.unique(mesh.cells[:, _edges_of(4)][has_both], axis=0)
+    has_both = facets[mesh.facet_of][:, edges_of(4)].all(axis=2)
+    return _halved_at(mesh, np.unique(mesh.cells[:, edges_of(4)][has_both], axis=0))
+
+
+def _halved_at(mesh: SimplexMesh, edges: Integers) -> SimplexMesh:
+    """Put a node at the middle of each of some sorted edges, but for the endless ones, which have no middle."""
     edges = edges[mesh.is_point[edges].all(axis=1)]
     return _with_nodes(mesh, edges, mesh.points[edges].mean(axis=1))
 
@@ -107,7 +110,7 @@ def bounded_first(mesh: SimplexMesh) -> SimplexMesh:
     return mesh.only(np.argsort(~mesh.bounded, kind="stable"))
 
 
-def _edges_of(corners: int) -> Integers:
+def edges_of(corners: int) -> Integers:
     """The two corners of each edge of a simplex."""
     return np.array(list(combinations(range(corners), 2)))
 
@@ -131,7 +134,7 @@ def _bisected(simplices: Integers, edges: Integers, first: int) -> tuple[Integer
 
     Every simplex is halved at its edges in one order, so that the faces of neighbours still match.
     """
-    local_edges = _edges_of(simplices.shape[1])
+    local_edges = edges_of(simplices.shape[1])
     # An edge's two nodes are the digits of one number, in a base above every node's number.
     digits = [first + len(edges), 1]
     keys = edges @ digits

@@ -49,14 +49,19 @@ class BareGround:
             )
         return alike.argmax(axis=1)
 
+    @property
+    def pore_pressure_may_jump(self) -> bool:
+        """Whether it can differ on the two sides of a line. Under a level table, with no ru, it never does."""
+        section = self.problem.section
+        return bool(section.overburdens.any()) or not section.is_level
+
     @cached_property
     def materials(self) -> Integers:
         """A number for each of the problem's zones. Zones share one if they have the same soil, cohesion and loads."""
         problem = self.problem
         surcharge_inertia = problem.kh * problem.surcharges[:, 2].sum()
         traits = [problem.layers, problem.cohesions, problem.body_forces, surcharge_inertia]
-        if problem.section.overburdens.any() or not problem.section.is_level:
-            # Only here can the pore pressure jump between zones with one body force.
+        if self.pore_pressure_may_jump:
             traits.append(problem.pore_pressures)
         # Adding zero turns −0.0 into 0.0.
         return np.unique(np.column_stack(traits) + 0.0, axis=0, return_inverse=True)[1].ravel()

@@ -70,9 +70,8 @@ def carved(mesh: SimplexMesh, box: SweptBox, plan: Plan, *, with_fans: bool) -> 
         kept |= _about_a_curved_side(mesh, box)
     # The nodes about which the endless ground fans out stay too.
     in_plane = ~mesh.is_point & mesh.points[:, :2].any(axis=1)
-    fixed = np.r_[
-        edge_of_the_base(mesh, plan, box.rim, tolerance), mesh.cells[in_plane[mesh.cells].sum(axis=1) > 1].ravel()
-    ]
+    far_wedges = mesh.cells[in_plane[mesh.cells].sum(axis=1) > 1]
+    fixed = np.r_[edge_of_the_base(mesh, plan, box.rim, tolerance), far_wedges.ravel()]
     # A collapse runs along the cuts, and is much freer with their nodes. A stress field gains little from them.
     mesh = collapsed(mesh, kept, fixed, swept_nodes, tolerance, only_slivers=not with_fans)
     if not with_fans:
@@ -142,8 +141,9 @@ def _on_lines(mesh: SimplexMesh, lines: Floats, tolerance: float) -> Flags:
     probes = shapely.points(np.concatenate([corners, corners.mean(axis=1, keepdims=True)], axis=1))
     drawn = shapely.multilinestrings(lines)
     shapely.prepare(drawn)
-    is_upright_in_z = np.abs(mesh.normals[:, 2]) < 0.5
-    return is_upright_in_z & shapely.dwithin(drawn, probes, _ON_THE_LINE * tolerance).all(axis=1)
+    # A facet across z also has its shadow on a line, if it is a sliver. The others' normals have no z at all.
+    lies_along_z = np.abs(mesh.normals[:, 2]) < 0.5
+    return lies_along_z & shapely.dwithin(drawn, probes, _ON_THE_LINE * tolerance).all(axis=1)
 
 
 def _needed_of_rays(mesh: SimplexMesh, box: SweptBox, rays: Floats) -> Flags:

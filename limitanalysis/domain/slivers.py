@@ -31,7 +31,9 @@ def with_slivers(footing: RigidBody, box: SweptBox, plan: Plan) -> RigidBody:
         zones, tops, bottoms = np.array(box.ground.column(x)).T
         # Only the soil above the base, y = 0, lies in a sliver.
         tops, bottoms = np.maximum(tops, 0), np.maximum(bottoms, 0)
-        forces = box.problem.body_forces[zones.astype(int)] * (tops - bottoms)[:, None]
+        thicknesses = tops - bottoms
+        # The weight and inertia of each layer, per area in plan.
+        forces = box.problem.body_forces[zones.astype(int)] * thicknesses[:, None]
         moment = x * forces[:, 1].sum() - forces[:, 0] @ (tops + bottoms) / 2
         soil += share * np.array([*forces.sum(axis=0), moment])
         shear, vertical = box.problem.surcharge(np.array(x), int(zones[0]))

@@ -7,6 +7,7 @@ import numpy as np
 from geometry.mesh.simplex import SimplexMesh
 from geometry.mesh.sweep import Plan
 from geometry.plane import Flags, Floats, Integers, left_normal, length
+from limitanalysis.domain.bare import BareGround
 from limitanalysis.domain.domain import Discretisation, Domain, part_numbers
 from limitanalysis.domain.kinematics import SOLID
 from limitanalysis.domain.rigid_body import RigidBody
@@ -35,7 +36,7 @@ def solid_domain(layout: Discretisation, box: SweptBox, plan: Plan, mesh: Simple
     mirror = _on_mirrors(box, mesh)
     at_infinity = ~mesh.is_point[mesh.facets].any(axis=1)
     surcharges = _surcharges(problem, mesh, facet_zones[:, 0], surface)
-    water_pressures = _water_pressures(problem, mesh, facet_zones, surface)
+    water_pressures = _water_pressures(box.ground, mesh, facet_zones, surface)
     pressed = np.any(surcharges, axis=(1, 2)) | np.any(water_pressures, axis=1)
 
     footing = RigidBody.of(problem, box.symmetry.mirrors, box.symmetry.axes)
@@ -105,11 +106,12 @@ def _surcharges(problem: Problem, mesh: SimplexMesh, zones: Integers, surface: F
     return found * np.abs(mesh.normals[:, None, 1:2])
 
 
-def _water_pressures(problem: Problem, mesh: SimplexMesh, zones: Integers, surface: Flags) -> Floats:
+def _water_pressures(ground: BareGround, mesh: SimplexMesh, zones: Integers, surface: Flags) -> Floats:
     """(facets, 3): the jump in the water's pressure at the corners of each facet, whose two ``zones`` are given."""
-    if problem.section.is_level and not problem.section.overburdens.any():
-        # Under a level table it never jumps, and cells may pass that table where the soil weighs the same below it.
+    if not ground.pore_pressure_may_jump:
+        # Cells may then pass the water table, where the soil weighs the same below it, so their zones would mislead.
         return np.zeros(mesh.facets.shape)
+    problem = ground.problem
     first, second = zones.T
     may_jump = surface | (problem.pore_pressures[first] != problem.pore_pressures[second]).any(axis=1)
     ends, shares = _seen_along_z(mesh, may_jump)

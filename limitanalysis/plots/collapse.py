@@ -143,7 +143,8 @@ class CollapseView:
         shares = self._scale.shares(speeds / self._unit)
         shown = shares > _SLOWEST_ARROW
         lengths = spacing * np.minimum(shares[shown] / _LONGEST_ARROW, 1.0)
-        arrows = velocities[shown] * (lengths / speeds[shown])[:, None]
+        headings = velocities[shown] / speeds[shown, None]
+        arrows = headings * lengths[:, None]
         if shown.any():
             draw_velocities(axes, points[shown], arrows, width=0.01, zorder=3)
 

@@ -222,7 +222,9 @@ def _outer_water_power(velocities: Velocities, problem: Problem) -> float:
     free_ends = layout.ends[outer][is_free]
     outwards = problem.towards_open_water(free_ends)[:, None]
     wet = _under_water(free_ends, outwards[:, 0, 0], problem)
-    points[is_free] = wet[:, :1] + _GAUSS[:, None] * (wet[:, 1:] - wet[:, :1])
+    wet_start = wet[:, :1]
+    wet_span = wet[:, 1:] - wet_start
+    points[is_free] = wet_start + _GAUSS[:, None] * wet_span
     slopes[is_free] = wet[:, 1:] - wet[:, :1]
     pressures[is_free] = problem.standing_water(points[is_free] + outwards)
     return float(

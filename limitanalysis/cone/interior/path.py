@@ -86,7 +86,9 @@ class _Point(NamedTuple):
 
     def free_range(self, exact: Exact) -> float:
         """The distance within which a step holds an unknown that no cone limits."""
-        return _FREE_RANGES[exact] * (1 + float(np.abs(self.x).max()))
+        # The 1 gives the first point, where every unknown is zero, a range too.
+        largest_unknown = 1 + float(np.abs(self.x).max())
+        return _FREE_RANGES[exact] * largest_unknown
 
     @property
     def gap(self) -> float:

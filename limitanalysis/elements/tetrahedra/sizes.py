@@ -53,6 +53,8 @@ _LEAST_FAN = 0.5
 _FEWEST_TRIANGLES = 32
 _MOST_TRIANGLES = 1000
 _MOST_SLICES = 16
+#: A quarter of a rectangle gets one more slice for every so many triangles.
+_TRIANGLES_PER_SLICE = 24.0
 #: A circle gets so many more sectors, since its polygons make a gap of their own. With friction the section makes
 #: more of it.
 _FOR_A_POLYGON = 3
@@ -70,8 +72,6 @@ class Field:
     is_stress: bool
     #: The work of a thousand tetrahedra, by the field's degree.
     work_by_degree: dict[int, float]
-    #: A quarter of a rectangle gets one more slice for every so many triangles.
-    triangles_per_slice: float
     #: The higher degree pays once it can have a section of so many triangles.
     triangles_before_degree: int
     section: Callable[[SweptBox, int], SimplexMesh | None]
@@ -91,7 +91,9 @@ class Field:
 
     def work(self, box: SweptBox, cells: float, degrees: Degrees) -> float:
         """The work of solving for this field on so many tetrahedra."""
-        work = self.work_by_degree[degrees.stress if self.is_stress else degrees.velocity] * (cells / 1000) ** _FILL
+        degree = degrees.stress if self.is_stress else degrees.velocity
+        thousands_of_cells = cells / 1000
+        work = self.work_by_degree[degree] * thousands_of_cells**_FILL
         if not self.suits_own_solver(box.problem):
             return _CVXPY_WORK * work
         return work * _PIECES_WORK if degrees.cuts > 1 else work
@@ -102,8 +104,12 @@ class Field:
         return self.work(layout.box, int(domain.mesh.bounded.sum()), layout.degrees)
 
 
-STRESS = Field(True, {1: 3.0, 2: 15.0, 3: 54.0}, 24.0, 55, stress_section)
-VELOCITY = Field(False, {2: 7.0, 3: 13.0, 4: 53.0}, 24.0, 65, velocity_section)
+STRESS = Field(
+    is_stress=True, work_by_degree={1: 3.0, 2: 15.0, 3: 54.0}, triangles_before_degree=55, section=stress_section
+)
+VELOCITY = Field(
+    is_stress=False, work_by_degree={2: 7.0, 3: 13.0, 4: 53.0}, triangles_before_degree=65, section=velocity_section
+)
 
 
 def _first_fan(box: SweptBox) -> Fan:
@@ -152,7 +158,7 @@ def within(field: Field, last: SweptMesh, budget: float) -> SweptMesh:
         counts = range(fewest, _MOST_TRIANGLES)
 
         def work(count: int) -> float:
-            return field.work(box, cutting * _cells(box, count, _slices(field, box, count)), degrees)
+            return field.work(box, cutting * _cells(box, count, _slices(box, count)), degrees)
 
         return counts[max(bisect_right(counts, budget, key=work) - 1, 0)]
 
@@ -161,7 +167,7 @@ def within(field: Field, last: SweptMesh, budget: float) -> SweptMesh:
     if not field.suits_own_solver(box.problem):
         degrees = replace(degrees, cuts=1)
     section = field.section(box, triangles)
-    layout = SweptMesh(box, last.section if section is None else section, _slices(field, box, triangles), degrees)
+    layout = SweptMesh(box, last.section if section is None else section, _slices(box, triangles), degrees)
     return layout if field.work_of(layout) <= _MOST_WORK else last
 
 
@@ -171,9 +177,9 @@ def _is_frictional(box: SweptBox) -> bool:
     return any(box.problem.strength(zone).friction_angle > 0 for zone in near)
 
 
-def _slices(field: Field, box: SweptBox, triangles: int) -> int:
+def _slices(box: SweptBox, triangles: int) -> int:
     """The sectors to a quarter that suit a section of this size."""
-    slices = max(int(triangles / field.triangles_per_slice + _ROUNDING_UP), 2)
+    slices = max(int(triangles / _TRIANGLES_PER_SLICE + _ROUNDING_UP), 2)
     if box.is_round:
         slices += _FOR_A_POLYGON_IN_SAND if _is_frictional(box) else _FOR_A_POLYGON
     if box.copies == 8:
